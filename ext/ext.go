@@ -1,0 +1,98 @@
+// Package ext opens DuckDB databases that have duckwolfe's functions.
+//
+// Use [Open], or import the package and pass the driver name "duckwolfe" to
+// [database/sql.Open]. A data source name is the DuckDB driver's: a file path,
+// or "" for a database in memory, with settings after a question mark, as in
+// "shop.db?access_mode=read_only&threads=2".
+//
+// The functions are temporary macros on each connection, so nothing is written
+// to the database. Cancelling a query's context stops its solve.
+package ext
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+
+	"github.com/duckdb/duckdb-go/v2"
+
+	macros "github.com/duckwolfe/duckwolfe/sql"
+	"github.com/duckwolfe/duckwolfe/udf"
+)
+
+func init() {
+	udf.Install()
+	sql.Register("duckwolfe", duckwolfeDriver{})
+}
+
+// Open opens a database. Every connection in its pool has the functions.
+func Open(dsn string) (*sql.DB, error) {
+	connector, err := NewConnector(dsn, nil)
+	if err != nil {
+		return nil, err
+	}
+	return sql.OpenDB(connector), nil
+}
+
+// NewConnector is the DuckDB driver's NewConnector with the functions added.
+// initialize, if not nil, runs on each new connection and may use them.
+// Pass the connector to [database/sql.OpenDB], or close it yourself.
+func NewConnector(dsn string, initialize func(driver.ExecerContext) error) (*duckdb.Connector, error) {
+	var definitions string
+	connector, err := duckdb.NewConnector(dsn, func(conn driver.ExecerContext) error {
+		if definitions == "" { // the connection that attach makes
+			return nil
+		}
+		if _, err := conn.ExecContext(context.Background(), definitions, nil); err != nil {
+			return fmt.Errorf("defining duckwolfe's functions: %w", err)
+		}
+		if initialize == nil {
+			return nil
+		}
+		return initialize(conn)
+	})
+	if err != nil {
+		return nil, err
+	}
+	first, err := attach(connector)
+	if err != nil {
+		return nil, errors.Join(err, connector.Close())
+	}
+	definitions = first + ";" + macros.Macros()
+	return connector, nil
+}
+
+func attach(connector *duckdb.Connector) (string, error) {
+	// Hiding Close keeps the database open when this pool closes.
+	pool := sql.OpenDB(struct{ driver.Connector }{connector})
+	defer pool.Close()
+	conn, err := pool.Conn(context.Background())
+	if err != nil {
+		return "", err
+	}
+	defer conn.Close()
+	return udf.Attach(conn)
+}
+
+type duckwolfeDriver struct{}
+
+func (duckwolfeDriver) OpenConnector(dsn string) (driver.Connector, error) {
+	connector, err := NewConnector(dsn, nil)
+	if err != nil {
+		return nil, err
+	}
+	return connector, nil
+}
+
+// Open is never called by database/sql, which prefers OpenConnector.
+func (d duckwolfeDriver) Open(dsn string) (driver.Conn, error) {
+	connector, err := NewConnector(dsn, nil)
+	if err != nil {
+		return nil, err
+	}
+	// The connection keeps the database alive.
+	defer connector.Close()
+	return connector.Connect(context.Background())
+}

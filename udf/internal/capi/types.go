@@ -1,0 +1,126 @@
+package capi
+
+import (
+	"fmt"
+	"strconv"
+
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/duckdb/duckdb-go/v2/mapping"
+)
+
+// Parameter is the declared type of a function's argument.
+type Parameter = mapping.Type
+
+// The parameter types in use.
+const (
+	BigInt  Parameter = mapping.TypeBigInt
+	Varchar Parameter = mapping.TypeVarchar
+	Any     Parameter = mapping.TypeAny
+)
+
+const sqlTypeKey = "sql_type"
+
+// SQLType names the DuckDB type that a field came from, for messages.
+func SQLType(field arrow.Field) string {
+	name, _ := field.Metadata.GetValue(sqlTypeKey)
+	return name
+}
+
+// shape is what is needed to show a DuckDB vector as an Arrow array.
+//
+// Integers and floats keep their type. DECIMAL and the 128-bit integers become
+// float64, VARCHAR and ENUM strings, LIST a large list view, MAP a large list
+// view of (key, value), and ARRAY a fixed-size list. Any other type is all NULL.
+type shape struct {
+	field    arrow.Field
+	id       mapping.Type
+	stored   mapping.Type // the integers behind a DECIMAL or ENUM
+	scale    int
+	labels   []string
+	children []*shape
+}
+
+var plainTypes = map[mapping.Type]struct {
+	sql   string
+	arrow arrow.DataType
+}{
+	mapping.TypeBoolean:     {"BOOLEAN", arrow.FixedWidthTypes.Boolean},
+	mapping.TypeTinyInt:     {"TINYINT", arrow.PrimitiveTypes.Int8},
+	mapping.TypeSmallInt:    {"SMALLINT", arrow.PrimitiveTypes.Int16},
+	mapping.TypeInteger:     {"INTEGER", arrow.PrimitiveTypes.Int32},
+	mapping.TypeBigInt:      {"BIGINT", arrow.PrimitiveTypes.Int64},
+	mapping.TypeUTinyInt:    {"UTINYINT", arrow.PrimitiveTypes.Uint8},
+	mapping.TypeUSmallInt:   {"USMALLINT", arrow.PrimitiveTypes.Uint16},
+	mapping.TypeUInteger:    {"UINTEGER", arrow.PrimitiveTypes.Uint32},
+	mapping.TypeUBigInt:     {"UBIGINT", arrow.PrimitiveTypes.Uint64},
+	mapping.TypeFloat:       {"FLOAT", arrow.PrimitiveTypes.Float32},
+	mapping.TypeDouble:      {"DOUBLE", arrow.PrimitiveTypes.Float64},
+	mapping.TypeHugeInt:     {"HUGEINT", arrow.PrimitiveTypes.Float64},
+	mapping.TypeUHugeInt:    {"UHUGEINT", arrow.PrimitiveTypes.Float64},
+	mapping.TypeDecimal:     {"DECIMAL", arrow.PrimitiveTypes.Float64},
+	mapping.TypeVarchar:     {"VARCHAR", arrow.BinaryTypes.String},
+	mapping.TypeEnum:        {"ENUM", arrow.BinaryTypes.String},
+	mapping.TypeSQLNull:     {"NULL", arrow.Null},
+	mapping.TypeDate:        {"DATE", arrow.Null},
+	mapping.TypeTime:        {"TIME", arrow.Null},
+	mapping.TypeTimeNS:      {"TIME_NS", arrow.Null},
+	mapping.TypeTimeTZ:      {"TIMETZ", arrow.Null},
+	mapping.TypeTimestamp:   {"TIMESTAMP", arrow.Null},
+	mapping.TypeTimestampS:  {"TIMESTAMP_S", arrow.Null},
+	mapping.TypeTimestampMS: {"TIMESTAMP_MS", arrow.Null},
+	mapping.TypeTimestampNS: {"TIMESTAMP_NS", arrow.Null},
+	mapping.TypeTimestampTZ: {"TIMESTAMPTZ", arrow.Null},
+	mapping.TypeInterval:    {"INTERVAL", arrow.Null},
+	mapping.TypeUUID:        {"UUID", arrow.Null},
+	mapping.TypeBlob:        {"BLOB", arrow.Null},
+	mapping.TypeBit:         {"BIT", arrow.Null},
+	mapping.TypeBigNum:      {"BIGNUM", arrow.Null},
+	mapping.TypeUnion:       {"UNION", arrow.Null},
+	mapping.TypeVariant:     {"VARIANT", arrow.Null},
+	mapping.TypeGeometry:    {"GEOMETRY", arrow.Null},
+}
+
+// shapeOf describes a logical type and destroys it.
+func shapeOf(name string, logical mapping.LogicalType) *shape {
+	defer mapping.DestroyLogicalType(&logical)
+	s := &shape{id: mapping.GetTypeId(logical)}
+	sql, dataType := fmt.Sprintf("type %d", s.id), arrow.DataType(arrow.Null)
+	if plain, ok := plainTypes[s.id]; ok {
+		sql, dataType = plain.sql, plain.arrow
+	}
+	switch s.id {
+	case mapping.TypeDecimal:
+		s.stored, s.scale = mapping.DecimalInternalType(logical), int(mapping.DecimalScale(logical))
+	case mapping.TypeEnum:
+		s.stored = mapping.EnumInternalType(logical)
+		for i := range mapping.EnumDictionarySize(logical) {
+			s.labels = append(s.labels, mapping.EnumDictionaryValue(logical, mapping.IdxT(i)))
+		}
+	case mapping.TypeList, mapping.TypeMap:
+		element := shapeOf("element", mapping.ListTypeChildType(logical))
+		s.children = []*shape{element}
+		sql, dataType = SQLType(element.field)+"[]", arrow.LargeListViewOfField(element.field)
+		if s.id == mapping.TypeMap {
+			sql = fmt.Sprintf("MAP(%s, %s)", SQLType(element.children[0].field), SQLType(element.children[1].field))
+		}
+	case mapping.TypeArray:
+		element, size := shapeOf("element", mapping.ArrayTypeChildType(logical)), int(mapping.ArrayTypeArraySize(logical))
+		s.children = []*shape{element}
+		sql = SQLType(element.field) + "[" + strconv.Itoa(size) + "]"
+		dataType = arrow.FixedSizeListOfField(int32(size), element.field)
+	case mapping.TypeStruct:
+		var fields []arrow.Field
+		for i := range mapping.StructTypeChildCount(logical) {
+			child := shapeOf(mapping.StructTypeChildName(logical, i), mapping.StructTypeChildType(logical, i))
+			s.children, fields = append(s.children, child), append(fields, child.field)
+		}
+		sql, dataType = "STRUCT", arrow.StructOf(fields...)
+	}
+	s.field = arrow.Field{Name: name, Type: dataType, Nullable: true,
+		Metadata: arrow.NewMetadata([]string{sqlTypeKey}, []string{sql})}
+	return s
+}
+
+func shapeOfVector(name string, vector mapping.Vector) *shape {
+	return shapeOf(name, mapping.VectorGetColumnType(vector))
+}

@@ -1,0 +1,191 @@
+package udf
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
+
+	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
+)
+
+// The functions here write SQL for query(). They take (function, layout,
+// source, columns), where columns is a STRUCT of the options that name columns.
+// Picking columns in SQL lets DuckDB skip reading the others.
+func init() {
+	// The query behind duckwolfe_held.
+	defineSQLWriter("duckwolfe_held_sql", func(r request, source string) (string, error) {
+		rows, err := r.rowsSQL(source)
+		per, grouping := "NULL", "" // a constant group would cost a hash for each row
+		if len(r.Named[perOption]) > 0 {
+			per, grouping = "duckwolfe_per", "GROUP BY duckwolfe_per"
+		}
+		return fmt.Sprintf("SELECT %s AS duckwolfe_per, cast_to_type(NULL, first(duckwolfe_types)) AS duckwolfe_types, "+
+			"duckwolfe_collect(duckwolfe_call, duckwolfe_names, duckwolfe_row) AS duckwolfe_held "+
+			"FROM (%s), duckwolfe_scan %s HAVING duckwolfe_held IS NOT NULL", per, rows, grouping), err
+	})
+	// One value, which options.table reads.
+	defineSQLWriter("duckwolfe_table_sql", func(r request, source string) (string, error) {
+		if source == "" {
+			for _, role := range layouts[r.Layout].roles {
+				if len(r.Named[role.option]) > 0 {
+					return "", fmt.Errorf("%s names a column of %s: pass that table too", role.option, layouts[r.Layout].argument)
+				}
+			}
+			return "SELECT NULL", nil
+		}
+		rows, err := r.rowsSQL(source)
+		return "SELECT {names: first(duckwolfe_names), entries: coalesce(list(duckwolfe_row), [])} FROM (" + rows + ")", err
+	})
+}
+
+func defineSQLWriter(name string, write func(r request, source string) (string, error)) {
+	run := func(arguments []arrow.Array, row int) (string, error) {
+		r := request{Function: arguments[0].ValueStr(row), Layout: arguments[1].ValueStr(row), Named: map[string][]string{}}
+		l, known := layouts[r.Layout]
+		if !known {
+			return "", errInternal
+		}
+		if columns, ok := arguments[3].(*array.Struct); ok {
+			o := &options{fields: columns, row: row}
+			for _, role := range append([]role{{option: perOption}}, l.roles...) {
+				r.read(o, role)
+			}
+			if o.err != nil {
+				return "", blame(r.Function, o.err)
+			}
+		}
+		source := ""
+		if arguments[2].IsValid(row) {
+			source = arguments[2].ValueStr(row)
+		}
+		text, err := write(r, source)
+		return text, blame(r.Function, err)
+	}
+	define(capi.Scalar[string]{
+		Name:       name,
+		Parameters: []capi.Parameter{capi.Varchar, capi.Varchar, capi.Varchar, capi.Any},
+		Run:        eachRow(run),
+	})
+}
+
+// read notes the columns that a role's option names.
+func (r request) read(o *options, role role) {
+	if !o.given(role.option) {
+		return
+	}
+	if !role.takesMany() {
+		r.Named[role.option] = []string{o.text(role.option, "")}
+		return
+	}
+	names, seen := o.texts(role.option), map[string]bool{}
+	if len(names) == 0 {
+		o.failf("%s is an empty list: name a column, or leave it out", role.option)
+	}
+	for _, name := range names {
+		if seen[foldName(name)] {
+			o.failf("%s lists the column %q twice", role.option, name)
+		}
+		seen[foldName(name)] = true
+	}
+	r.Named[role.option] = names
+}
+
+// rowsSQL gives duckwolfe_row, _names, _types and _per for each source row, in
+// three steps: add the check and the filler; put the named columns in front of
+// the rest; take each role by position.
+func (r request) rowsSQL(source string) (string, error) {
+	if source == "" {
+		return "", fmt.Errorf("%s must be a table, view, CTE or file path, not NULL or empty", layouts[r.Layout].argument)
+	}
+	from, err := sourceSQL(source)
+	if err != nil {
+		return "", err
+	}
+	encoded, err := json.Marshal(r)
+	if err != nil {
+		return "", err
+	}
+	checked := fmt.Sprintf("SELECT duckwolfe_check(%s, cast_to_type(NULL, duckwolfe_source)) AS duckwolfe_names, *, 1 AS %s "+
+		"FROM %s AS duckwolfe_source", quote(string(encoded)), filler, from)
+
+	p := projection{front: []string{"duckwolfe_names"}, taken: []string{quote("duckwolfe_names")}}
+	per := "NULL"
+	if names := r.Named[perOption]; len(names) > 0 {
+		per = p.add(p.take(names[0]))
+	}
+	roles, places := layouts[r.Layout].roles, map[string]string{}
+	for _, role := range roles {
+		if names := r.Named[role.option]; len(names) > 0 {
+			places[role.name] = p.addNamed(role, names)
+		}
+	}
+	rest := fmt.Sprintf("COLUMNS(lambda c: %s NOT IN (%s))", foldNameSQL, strings.Join(p.taken, ", "))
+
+	var fields, types []string
+	used := 0
+	for _, role := range roles {
+		place, named := places[role.name]
+		switch {
+		case named:
+		case role.place == byPosition || role.place == byPositionOrOne:
+			used++
+			place = fmt.Sprintf("#%d", len(p.front)+used)
+		case role.place == manyOrRest:
+			// It is put behind the columns in front, so no role may follow it by position.
+			place = p.add("struct_pack(*" + rest + ")")
+		default:
+			continue
+		}
+		if role.kind == asID {
+			types = append(types, quote(role.name)+": cast_to_type(NULL, "+place+")")
+		}
+		fields = append(fields, quote(role.name)+": "+role.convert(place))
+	}
+	return fmt.Sprintf("SELECT {%s} AS duckwolfe_row, #1 AS duckwolfe_names, {%s} AS duckwolfe_types, %s AS duckwolfe_per "+
+		"FROM (SELECT %s, %s FROM (%s))", strings.Join(fields, ", "), strings.Join(append(types, "'none': NULL"), ", "),
+		per, strings.Join(p.front, ", "), rest, checked), nil
+}
+
+// projection gathers the columns that go in front of the unnamed ones.
+type projection struct {
+	front []string
+	taken []string // folded and quoted names
+}
+
+// add puts an expression in front and returns its position.
+func (p *projection) add(expression string) string {
+	p.front = append(p.front, expression)
+	return fmt.Sprintf("#%d", len(p.front))
+}
+
+// take gives the expression for the named columns, and keeps them from the rest.
+func (p *projection) take(names ...string) string {
+	first := len(p.taken)
+	for _, name := range names {
+		p.taken = append(p.taken, quote(foldName(name)))
+	}
+	return fmt.Sprintf("COLUMNS(lambda c: %s IN (%s))", foldNameSQL, strings.Join(p.taken[first:], ", "))
+}
+
+func (p *projection) addNamed(role role, names []string) string {
+	if role.takesMany() {
+		return p.add("struct_pack(*" + p.take(names...) + ")")
+	}
+	return p.add(p.take(names[0]))
+}
+
+func (r role) convert(column string) string {
+	switch r.kind {
+	case asID:
+		return "duckwolfe_id(" + column + ")"
+	case asNumber:
+		return column + "::DOUBLE"
+	}
+	return column
+}
+
+// quote writes text as a SQL string literal.
+func quote(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }

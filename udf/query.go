@@ -1,0 +1,117 @@
+package udf
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"runtime"
+	"sync"
+	"sync/atomic"
+	"weak"
+
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
+	"github.com/duckdb/duckdb-go/v2"
+
+	"github.com/duckwolfe/duckwolfe/internal/parallel"
+)
+
+// query owns what one run of a statement has opened and collected. Only the
+// statement's plan refers to it strongly, so it is freed however the run ends:
+// with an answer, an error or a cancellation.
+type query struct {
+	ctx context.Context
+	id  int64
+
+	mu      sync.RWMutex
+	objects []any
+}
+
+var (
+	queries   sync.Map // id → weak.Pointer[query]
+	lastQuery atomic.Int64
+)
+
+// A handle is a query's id followed by an index into its objects.
+const objectBits = 28
+
+func newQuery(ctx context.Context) *query {
+	q := &query{ctx: ctx, id: lastQuery.Add(1) << objectBits}
+	queries.Store(q.id, weak.Make(q))
+	runtime.AddCleanup(q, func(id int64) { queries.Delete(id) }, q.id)
+	q.keep(q)
+	return q
+}
+
+// keep holds an object until the query ends, and returns its handle.
+func (q *query) keep(object any) int64 {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.objects = append(q.objects, object)
+	return q.id + int64(len(q.objects)-1)
+}
+
+var errInternal = errors.New("this function is internal to duckwolfe: call one of the scg_ or sfw_ functions instead")
+
+// lookup finds the object behind a handle.
+func lookup[T any](handle int64) (T, error) {
+	const indexMask = 1<<objectBits - 1
+	var object any
+	if pointer, ok := queries.Load(handle &^ indexMask); ok {
+		if q := pointer.(weak.Pointer[query]).Value(); q != nil {
+			q.mu.RLock()
+			if index := int(handle & indexMask); index < len(q.objects) {
+				object = q.objects[index]
+			}
+			q.mu.RUnlock()
+		}
+	}
+	found, ok := object.(T)
+	if !ok {
+		return found, errInternal
+	}
+	return found, nil
+}
+
+// lookupAt is lookup for a row of a BIGINT argument.
+func lookupAt[T any](handles arrow.Array, row int) (T, error) {
+	if handles.IsNull(row) {
+		return lookup[T](0)
+	}
+	return lookup[T](handles.(*array.Int64).Value(row))
+}
+
+// queryFunction returns the handle of the running query. It goes through the
+// driver, which alone knows the caller's context.
+type queryFunction struct{}
+
+type queryKey struct{}
+
+func (queryFunction) Config() duckdb.ScalarFuncConfig {
+	// NewTypeInfo fails only for nested types.
+	bigint, _ := duckdb.NewTypeInfo(duckdb.TYPE_BIGINT)
+	instant, _ := duckdb.NewTypeInfo(duckdb.TYPE_TIMESTAMP_TZ)
+	return duckdb.ScalarFuncConfig{
+		InputTypeInfos: []duckdb.TypeInfo{bigint, instant},
+		ResultTypeInfo: bigint,
+		Volatile:       true,
+	}
+}
+
+func (queryFunction) Executor() duckdb.ScalarFuncExecutor {
+	return duckdb.ScalarFuncExecutor{
+		ScalarBinder: func(ctx context.Context, arguments []duckdb.ScalarUDFArg) (context.Context, error) {
+			if threads, ok := arguments[0].Value.(int64); ok {
+				ctx = parallel.WithWorkers(ctx, int(threads))
+			}
+			return context.WithValue(ctx, queryKey{}, newQuery(ctx)), nil
+		},
+		RowContextExecutor: func(ctx context.Context, _ []driver.Value) (any, error) {
+			q, ok := ctx.Value(queryKey{}).(*query)
+			if !ok {
+				return nil, errInternal
+			}
+			return q.id, nil
+		},
+	}
+}
