@@ -1,0 +1,14 @@
+// Command duckwolfe is a DuckDB shell with duckwolfe's functions, and a runner
+// of batch jobs. See docs/shell.md, or run duckwolfe -help.
+package main
+
+import (
+	"context"
+	"os"
+
+	"github.com/duckwolfe/duckwolfe/internal/shell"
+)
+
+func main() {
+	os.Exit(shell.Main(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
