@@ -1,0 +1,168 @@
+package udf
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow-go/v18/arrow/array"
+
+	"github.com/duckwolfe/duckwolfe/internal/column"
+	"github.com/duckwolfe/duckwolfe/solver"
+)
+
+// A macro passes the table among its options as
+// constraints: (FROM duckwolfe_table(function, 'constraints', constraints, NULL)).
+func init() {
+	layouts["constraints"] = layout{"constraints", []role{
+		{"name", "", asID, byPosition},
+		{"variable", "", asID, byPosition},
+		{"coefficient", "", asNumber, byPosition},
+		{"sense", "", asID, byPosition},
+		{"rhs", "", asNumber, byPosition},
+	}}
+}
+
+// constraintTable is the constraints argument, in an order that does not
+// depend on that of its rows. It is nil when there are none.
+type constraintTable []namedConstraint
+
+type namedConstraint struct {
+	name  string
+	terms []namedTerm
+	sense solver.Sense
+	rhs   *float64
+}
+
+type namedTerm struct {
+	variable    string
+	coefficient float64
+}
+
+// constraints reads the constraints argument. Leaving out a row would change
+// the feasible set unseen, so a NULL is an error here, except that the sense
+// and rhs of a constraint need stand on only one of its rows.
+func (o *options) constraints() constraintTable {
+	rows, _ := o.table("constraints")
+	if rows == nil {
+		return nil
+	}
+	byName := map[string]*namedConstraint{}
+	for row := range int(rows.NumRows()) {
+		text := func(field int) (string, bool) {
+			if column.IsNull(rows.Column(field), row) {
+				return "", false
+			}
+			return strings.Clone(rows.Column(field).ValueStr(row)), true
+		}
+		number := func(field int) *float64 {
+			if values, ok := rows.Column(field).(*array.Float64); ok && values.IsValid(row) {
+				return new(values.Value(row))
+			}
+			return nil
+		}
+		name, named := text(0)
+		variable, hasVariable := text(1)
+		sense, _ := text(3)
+		if !named {
+			o.failf("constraints has a row whose name is NULL: name the constraint that it belongs to")
+			return nil
+		}
+		if byName[name] == nil {
+			byName[name] = &namedConstraint{name: name}
+		}
+		c := byName[name]
+		if err := cmp.Or(c.addTerm(variable, hasVariable, number(2)), c.setSense(sense), c.setRHS(number(4))); err != nil {
+			o.failf("constraint %q %w", name, err)
+			return nil
+		}
+	}
+
+	var table constraintTable
+	for _, name := range slices.Sorted(maps.Keys(byName)) {
+		c := byName[name]
+		if c.sense == "" || c.rhs == nil {
+			o.failf("constraint %q lacks a sense or an rhs: give both on at least one of its rows", name)
+			return nil
+		}
+		slices.SortFunc(c.terms, func(a, b namedTerm) int { return strings.Compare(a.variable, b.variable) })
+		table = append(table, *c)
+	}
+	return table
+}
+
+func (c *namedConstraint) addTerm(variable string, hasVariable bool, coefficient *float64) error {
+	switch {
+	case !hasVariable:
+		return fmt.Errorf("has a row whose variable is NULL: fill it in or remove the row")
+	case coefficient == nil:
+		return fmt.Errorf("has a NULL coefficient for %q: fill it in or remove the row", variable)
+	case math.IsNaN(*coefficient) || math.IsInf(*coefficient, 0):
+		return fmt.Errorf("has the coefficient %v for %q: it must be finite", *coefficient, variable)
+	}
+	c.terms = append(c.terms, namedTerm{variable, *coefficient})
+	return nil
+}
+
+func (c *namedConstraint) setSense(text string) error {
+	switch sense := solver.Sense(strings.TrimSpace(text)); {
+	case sense == "":
+	case sense != solver.AtMost && sense != solver.Equal && sense != solver.AtLeast:
+		return fmt.Errorf("has the sense %q: use <=, = or >=, in the columns (name, variable, coefficient, sense, rhs)", text)
+	case c.sense != "" && c.sense != sense:
+		return fmt.Errorf("has both the senses %s and %s: give each constraint a name of its own", min(c.sense, sense), max(c.sense, sense))
+	default:
+		c.sense = sense
+	}
+	return nil
+}
+
+func (c *namedConstraint) setRHS(rhs *float64) error {
+	switch {
+	case rhs == nil:
+	case math.IsNaN(*rhs) || math.IsInf(*rhs, 0):
+		return fmt.Errorf("has the rhs %v: it must be finite", *rhs)
+	case c.rhs != nil && *c.rhs != *rhs:
+		return fmt.Errorf("has both the rhs %v and %v: give each constraint a name of its own", min(*c.rhs, *rhs), max(*c.rhs, *rhs))
+	default:
+		c.rhs = rhs
+	}
+	return nil
+}
+
+// resolve numbers the variables by their place in names. what says what they
+// are, as in "a feature". A name that matches none exactly may differ in case.
+func (t constraintTable) resolve(names []string, what string) ([]solver.Constraint, error) {
+	if len(t) == 0 {
+		return nil, nil
+	}
+	const ambiguous = -1
+	exact, folded := map[string]int{}, map[string]int{}
+	for j, name := range names {
+		exact[name] = j
+		if _, taken := folded[foldName(name)]; taken {
+			j = ambiguous
+		}
+		folded[foldName(name)] = j
+	}
+	constraints := make([]solver.Constraint, len(t))
+	for i, named := range t {
+		c := solver.Constraint{Name: named.name, Sense: named.sense, RHS: *named.rhs}
+		for _, term := range named.terms {
+			j, found := exact[term.variable]
+			if !found {
+				j, found = folded[foldName(term.variable)]
+			}
+			if !found || j == ambiguous {
+				return nil, fmt.Errorf("constraint %q uses %q, which is not %s: choose from names such as %q",
+					named.name, term.variable, what, names[:min(8, len(names))])
+			}
+			c.Variables, c.Coefficients = append(c.Variables, j), append(c.Coefficients, term.coefficient)
+		}
+		constraints[i] = c
+	}
+	return constraints, nil
+}
