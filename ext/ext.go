@@ -18,7 +18,7 @@ import (
 
 	"github.com/duckdb/duckdb-go/v2"
 
-	macros "github.com/duckwolfe/duckwolfe/sql"
+	"github.com/duckwolfe/duckwolfe/internal/catalog"
 	"github.com/duckwolfe/duckwolfe/udf"
 )
 
@@ -60,7 +60,7 @@ func NewConnector(dsn string, initialize func(driver.ExecerContext) error) (*duc
 	if err != nil {
 		return nil, errors.Join(err, connector.Close())
 	}
-	definitions = first + ";" + macros.Macros()
+	definitions = first + ";" + catalog.Definitions()
 	return connector, nil
 }
 

@@ -103,8 +103,10 @@ func jsonValue(cell sql.NullString, kind result.Kind) string {
 	switch text := cell.String; {
 	case !cell.Valid:
 		return "null"
+	case kind == result.Number && strings.HasPrefix(strings.TrimPrefix(text, "-"), "."):
+		return strings.Replace(text, ".", "0.", 1) // as DuckDB writes a DECIMAL with no whole digits
 	case kind == result.Boolean, kind == result.Number && !strings.Contains(text, "n"):
-		return strings.Replace(text, "-.", "-0.", 1)
+		return text
 	case kind == result.JSON:
 		if !json.Valid([]byte(text)) {
 			text = stringOrNonFinite.ReplaceAllStringFunc(text, quoteNonFinite)

@@ -11,10 +11,11 @@ import (
 )
 
 const (
-	cellMargin  = 3  // a bar and two spaces
-	narrowest   = 16 // columns are left out rather than cut below this
-	longestType = 24
-	countFrom   = 10 // fewer rows can be counted at a glance
+	cellMargin   = 3  // a bar and two spaces
+	narrowest    = 16 // columns are left out rather than cut below this
+	longestType  = 24
+	widestNested = 200
+	countFrom    = 10 // fewer rows can be counted at a glance
 )
 
 // duckbox is a table with types that leaves out middle rows and columns to fit the style's limits.
@@ -27,13 +28,15 @@ func duckbox(w *bufio.Writer, r result.Result, s Style) {
 			g[i].cells = slices.Insert(g[i].cells, len(head), "·")
 		}
 	}
+	var notes []string
 	columns := len(g)
 	if s.MaxWidth > 0 {
 		g, columns = g.fit(r.Columns, s.MaxWidth)
+	} else if g.cutNested(r.Columns) {
+		notes = append(notes, "long lists are cut (.mode line shows all)")
 	}
 	g.draw(w, lineFrame)
 
-	var notes []string
 	if shown < total {
 		notes = append(notes, fmt.Sprintf("%d rows (%d shown)", total, shown))
 	} else if !s.NoHeader && (total == 0 || total >= countFrom) {
@@ -48,7 +51,7 @@ func duckbox(w *bufio.Writer, r result.Result, s Style) {
 }
 
 func nameAndType(column result.Column) []string {
-	name := column.Type
+	name := strings.ReplaceAll(column.Type, "SQLNULL", "NULL")
 	if base, _, found := strings.Cut(name, "("); found && len(name) > longestType {
 		name = base + name[strings.LastIndex(name, ")")+1:]
 	}
@@ -65,6 +68,16 @@ func ends(rows iter.Seq[result.Row], limit int) (head, tail []result.Row, total 
 		}
 	}
 	return head, tail, total
+}
+
+// cutNested keeps a trace from making every line as long as itself.
+func (g grid) cutNested(columns []result.Column) (cut bool) {
+	for i := range g {
+		if columns[i].Kind == result.Nested && g[i].width > widestNested {
+			g[i].width, cut = widestNested, true
+		}
+	}
+	return cut
 }
 
 // fit narrows the widest text columns, then leaves out middle columns, until

@@ -35,7 +35,7 @@ var modes = map[string]mode{
 	"list":      delimited("|", "NULL", false),
 	"json":      jsonArray,
 	"jsonlines": jsonLines,
-	"trash":     func(*bufio.Writer, result.Result, Style) {},
+	"trash":     trash,
 }
 
 // Modes lists the names of the modes.
@@ -62,4 +62,10 @@ func Write(w io.Writer, r result.Result, s Style) error {
 		modes[s.Mode](buffered, r, s)
 	}
 	return buffered.Flush()
+}
+
+// trash reads the rows all the same, so that they are timed and can be plotted.
+func trash(_ *bufio.Writer, r result.Result, _ Style) {
+	for range r.Rows {
+	}
 }

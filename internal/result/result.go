@@ -3,7 +3,6 @@
 package result
 
 import (
-	"context"
 	"database/sql"
 	"iter"
 	"strings"
@@ -31,17 +30,9 @@ type Row []sql.NullString
 
 // Result is the answer to a statement. Its rows can be read once.
 type Result struct {
-	Columns []Column // none if the statement is not one that returns rows
-	Plan    bool     // the rows are EXPLAIN's (title, drawing) pairs
+	Columns []Column
+	Plan    bool // the rows are EXPLAIN's (title, drawing) pairs
 	Rows    iter.Seq[Row]
-}
-
-// Run runs one statement and passes its result to use. With nestedAsJSON,
-// nested values come as JSON.
-func Run(ctx context.Context, conn *sql.Conn, statement string, nestedAsJSON bool, use func(Result) error) error {
-	return conn.Raw(func(raw any) error {
-		return run(ctx, raw, statement, nestedAsJSON, use)
-	})
 }
 
 func kindOf(typeName string) Kind {
