@@ -16,9 +16,9 @@ func (s *Set) outsideBall(x []float64) bool {
 }
 
 // followPath writes to x the point where a path leaves the ball, or its point
-// at 1e9 × guess if it has not left by then, and returns its t. The path starts
+// at last × guess if it has not left by then, and returns its t. The path starts
 // at s.start for t = 0, and solve moves x to its point for t.
-func (s *Set) followPath(x []float64, guess float64, solve func(t float64) error) (float64, error) {
+func (s *Set) followPath(x []float64, guess, last float64, solve func(t float64) error) (float64, error) {
 	radius := s.domain.radius
 	inner, outer := slices.Clone(s.start), make([]float64, len(x))
 	low, high, t := 0.0, infinity, guess
@@ -43,7 +43,7 @@ func (s *Set) followPath(x []float64, guess float64, solve func(t float64) error
 			side = 1
 			copy(outer, x)
 		}
-		if math.Abs(miss) <= rounding*radius || low >= high*(1-rounding) || low > 1e9*guess || high < 1e-12*guess {
+		if math.Abs(miss) <= rounding*radius || low >= high*(1-rounding) || low > last*guess || high < 1e-12*guess {
 			break
 		}
 		if t = low + (high-low)*below/(below-above); !finite(high) {
@@ -76,7 +76,7 @@ func (s *Set) maximizeInBall(v, d []float64) (float64, error) {
 		copy(v, s.start)
 		return infinity, nil
 	}
-	return s.followPath(v, s.domain.radius/length, func(t float64) error {
+	return s.followPath(v, s.domain.radius/length, 1e9, func(t float64) error {
 		floats.ScaleTo(v, t, d)
 		return s.Project(v)
 	})

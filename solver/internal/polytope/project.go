@@ -82,7 +82,7 @@ func (p *projector) newton(ctx context.Context, z, mobility []float64, steps int
 		}
 		before := violation
 		violation = p.violation(z)
-		reached = violation <= 100*feasibleWithin
+		reached = violation <= 4*feasibleWithin
 		if steps == 0 || violation <= 4*epsilon || violation <= feasibleWithin && violation > before/2 {
 			return reached, ctx.Err()
 		}

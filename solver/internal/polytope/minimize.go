@@ -1,0 +1,247 @@
+package polytope
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Smooth is a function with two derivatives, such as a quadratic or a mean loss.
+type Smooth interface {
+	// Evaluate returns the value at x and writes the gradient there.
+	Evaluate(gradient, x []float64) float64
+	// Diagonal writes the Hessian's diagonal at x, and makes x the point of Curve.
+	Diagonal(out, x []float64)
+	// Curve writes the Hessian times v.
+	Curve(out, v []float64)
+}
+
+// Goal says when Minimize may stop.
+type Goal struct {
+	// Tolerance is the gap to reach, as a share of the value's size.
+	Tolerance float64
+	// Calls limits, roughly, the calls of the function's methods.
+	Calls int
+	// Observe, if set, hears of each round.
+	Observe func(Outcome)
+}
+
+// Outcome describes a point that Minimize has reached.
+type Outcome struct {
+	// Value − Gap is at most the optimum, if the function is convex.
+	Value, Gap float64
+	// Calls counts the calls of the function's methods.
+	Calls int
+}
+
+// Minimize moves x, which must be in the set, downhill until its Frank-Wolfe
+// gap meets the goal, rounding leaves nothing to gain, or the calls run out.
+// If f is not convex it ends at a local minimum.
+func (s *Set) Minimize(f Smooth, x []float64, goal Goal) (Outcome, error) {
+	out, err := s.descend(f, x, goal)
+	if err != nil || !s.outsideBall(x) {
+		return out, err
+	}
+	gradient := make([]float64, s.n)
+	f.Evaluate(gradient, s.start)
+	guess := s.domain.radius / max(floats.Norm(gradient, 2), 1e-300)
+	_, err = s.followPath(x, guess, 1e17, func(t float64) error {
+		inner, err := s.descend(penalised{f, 1 / t}, x, Goal{Calls: goal.Calls - out.Calls})
+		out.Calls += inner.Calls
+		return err
+	})
+	if err != nil {
+		return out, err
+	}
+	out.Value = f.Evaluate(gradient, x)
+	if out.Gap, err = s.Gap(x, gradient); err == nil && goal.Observe != nil {
+		goal.Observe(out)
+	}
+	return out, err
+}
+
+// descend is Minimize over the polytope. Each round takes a projected gradient
+// step, which frees variables, and then Newton steps on the face that it found.
+func (s *Set) descend(f Smooth, x []float64, goal Goal) (out Outcome, err error) {
+	d := newDescent(s, f, x)
+	best, idle := Outcome{Value: infinity, Gap: infinity}, 0
+	negated := make([]float64, s.n)
+	for round := 0; ; round++ {
+		s.collapse(x, d.at.z)
+		bound, err := s.boundInPolytope(floats.ScaleTo(negated, -1, d.at.gradient[:s.n]))
+		out = Outcome{d.at.value, max(0, bound-floats.Dot(negated, x)), d.calls}
+		if err != nil {
+			return out, err
+		}
+		if !finite(out.Value) {
+			return out, errNotFinite
+		}
+		if round > 0 && goal.Observe != nil && !s.outsideBall(x) {
+			goal.Observe(out)
+		}
+		if idle++; out.Gap < best.Gap/2 || out.Value < best.Value-rounding*math.Abs(out.Value) {
+			best.Value, best.Gap, idle = min(best.Value, out.Value), min(best.Gap, out.Gap), 0
+		}
+		// One round is always taken, since it puts variables exactly on their bounds.
+		met := out.Gap <= goal.Tolerance*math.Abs(out.Value) && round > 0
+		if met || out.Gap == 0 || idle > 3 || d.calls >= goal.Calls {
+			return out, nil
+		}
+		if err := d.round(math.Pow(0.1, float64(min(1+round, 8))), goal.Calls); err != nil {
+			return out, err
+		}
+	}
+}
+
+// penalised is f + weight·‖x‖²/2.
+type penalised struct {
+	f      Smooth
+	weight float64
+}
+
+func (p penalised) Evaluate(gradient, x []float64) float64 {
+	value := p.f.Evaluate(gradient, x)
+	floats.AddScaled(gradient, p.weight, x)
+	return value + p.weight*floats.Dot(x, x)/2
+}
+
+func (p penalised) Diagonal(out, x []float64) {
+	p.f.Diagonal(out, x)
+	floats.AddConst(p.weight, out)
+}
+
+func (p penalised) Curve(out, v []float64) {
+	p.f.Curve(out, v)
+	floats.AddScaled(out, p.weight, v)
+}
+
+// point is a point of the system, with f and its gradient there.
+type point struct {
+	z, gradient []float64
+	value       float64
+}
+
+// descent is the state of one minimisation, in the system's columns.
+type descent struct {
+	*Set
+	f     Smooth
+	calls int
+
+	at, trial, kept point
+	stride          float64   // the length of a gradient step
+	mobility        []float64 // about the inverse of the Hessian's diagonal
+	onFace          []float64 // mobility, but 0 for variables at a bound
+	// held is the part of the gradient that the rows hold back. Taking it off
+	// changes nothing along the set, and avoids cancellation.
+	held    []float64
+	x, work []float64
+	face    faceSolver
+}
+
+func newDescent(s *Set, f Smooth, x []float64) *descent {
+	vector := func() []float64 { return make([]float64, len(s.columns)) }
+	d := &descent{
+		Set: s, f: f, stride: 1, mobility: vector(), onFace: vector(), held: vector(),
+		at: point{z: vector(), gradient: vector()}, trial: point{z: vector(), gradient: vector()},
+		kept: point{z: vector(), gradient: vector()}, x: slices.Clone(x), work: make([]float64, s.n),
+		face: faceSolver{vector(), vector(), vector(), vector(), vector(), vector(), make([]float64, s.system.rows)},
+	}
+	s.expand(d.at.z, x)
+	s.fillSlacks(d.at.z)
+	d.evaluate(&d.at)
+	return d
+}
+
+func (d *descent) evaluate(p *point) {
+	for j, z := range p.z {
+		p.z[j] = clamp(z, d.lower[j], d.upper[j])
+	}
+	d.collapse(d.x, p.z)
+	p.value = d.f.Evaluate(d.work, d.x)
+	d.expandGradient(p.gradient, d.work)
+	d.calls++
+}
+
+// change evaluates d.trial, and returns how f changes on the way there and how
+// it would if it were linear. A change lost in the values' rounding is found
+// from the gradients.
+func (d *descent) change() (actual, linear float64) {
+	d.evaluate(&d.trial)
+	size, atEnd := math.Abs(d.at.value), 0.0
+	for j, z := range d.trial.z {
+		linear += (d.at.gradient[j] - d.held[j]) * (z - d.at.z[j])
+		atEnd += (d.trial.gradient[j] - d.held[j]) * (z - d.at.z[j])
+		size += math.Abs(d.at.gradient[j] * z)
+	}
+	if actual = d.trial.value - d.at.value; math.Abs(actual) < 1e-10*size {
+		actual = (linear + atEnd) / 2
+	}
+	return actual, linear
+}
+
+func (d *descent) round(accuracy float64, calls int) error {
+	d.measure()
+	err := d.gradientStep()
+	for steps, blocked := 0, true; blocked && err == nil && steps < 100 && d.calls < calls; steps++ {
+		d.measure()
+		blocked, err = d.newtonStep(accuracy, calls)
+	}
+	return err
+}
+
+// measure sets the mobilities. A variable with next to no curvature may cross
+// its range, many times over, in one step.
+func (d *descent) measure() {
+	d.collapse(d.x, d.at.z)
+	d.f.Diagonal(d.work, d.x)
+	d.calls++
+	first, typical := d.firstSlack(), 0.0
+	for j := range first {
+		typical += math.Abs(d.at.gradient[j]) * (d.upper[j] - d.lower[j]) / float64(first)
+	}
+	for j := range first {
+		width, curvature := d.upper[j]-d.lower[j], math.Abs(d.work[j%d.n])
+		if curvature == 0 {
+			curvature = 0.1 * typical / (width * width)
+		}
+		if d.mobility[j] = 1 / max(curvature, 1e-3*math.Abs(d.at.gradient[j])/width); !finite(d.mobility[j]) {
+			d.mobility[j] = width * width
+		}
+	}
+	d.loosenSlacks(d.mobility, 1e3)
+}
+
+func (d *descent) gradientStep() error {
+	for range 30 {
+		for j, z := range d.at.z {
+			d.trial.z[j] = z - d.stride*d.mobility[j]*(d.at.gradient[j]-d.held[j])
+		}
+		reached, err := d.projector.project(d.ctx, d.trial.z, d.at.z, d.mobility)
+		if err != nil {
+			return err
+		}
+		if !reached {
+			d.stride /= 16
+			continue
+		}
+		actual, linear := d.change()
+		if linear >= 0 {
+			break
+		}
+		// The best stride for the parabola through what is now known.
+		if bend := actual - linear; bend <= 0 {
+			d.stride = min(1e6, 8*d.stride)
+		} else if finite(bend) {
+			d.stride = min(1e6, d.stride*clamp(-linear/(2*bend), 0.05, 8))
+		} else {
+			d.stride /= 16
+		}
+		if actual <= 0.01*linear {
+			d.at, d.trial = d.trial, d.at
+			return nil
+		}
+	}
+	d.stride = 1
+	return nil
+}
