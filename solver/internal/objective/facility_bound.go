@@ -1,0 +1,83 @@
+package objective
+
+import "github.com/duckwolfe/duckwolfe/solver/internal/sparse"
+
+// facilityDual is the Lagrangian bound with one price λ ≥ 0 for each user:
+// max of r over S ≤ λ + Σ max(0, r − λ) over S.
+type facilityDual[V sparse.Real] struct {
+	*facility[V]
+	work
+	prices, tops []float64
+	excess       []float64 // how much more than one item each user would take
+	direction    []float64
+}
+
+func (f *facility[V]) Relax(set []int) Relaxation {
+	n := f.traits.Terms
+	r := &facilityDual[V]{facility: f, prices: make([]float64, n), tops: make([]float64, n),
+		excess: make([]float64, n), direction: make([]float64, n)}
+	for _, item := range set {
+		raters, values := f.ByItem.Line(item)
+		for i, user := range raters {
+			r.prices[user] = max(r.prices[user], float64(values[i]))
+		}
+	}
+	for user := range r.tops {
+		r.tops[user] = f.top(user)
+	}
+	return r
+}
+
+func (r *facilityDual[V]) Linear(slopes []float64) (constant float64) {
+	clear(slopes)
+	for user, price := range r.prices {
+		weight := r.weights[user]
+		if constant += weight * price; price >= r.tops[user] {
+			continue
+		}
+		items, values := r.ByUser.Line(user)
+		values = values[:len(items)]
+		at := 0
+		for ; at < len(items) && float64(values[at]) > price; at++ {
+			slopes[items[at]] += weight * (float64(values[at]) - price)
+		}
+		r.work += work(at + rowVisit)
+	}
+	r.work += work(len(r.prices))
+	return constant
+}
+
+// Tighten takes a projected subgradient step of Polyak's length. Keeping some of
+// the last direction damps the zigzag between two nearly equal sets.
+func (r *facilityDual[V]) Tighten(items []int32, amounts []float64, drop float64) bool {
+	const momentum = 0.7
+	for user := range r.excess {
+		r.excess[user] = -1
+	}
+	for i, item := range items {
+		raters, values := r.ByItem.Line(int(item))
+		for at, user := range raters {
+			if float64(values[at]) > r.prices[user] {
+				r.excess[user] += amounts[i]
+			}
+		}
+		r.work += work(len(raters))
+	}
+	length := 0.0
+	for user, price := range r.prices {
+		direction := r.excess[user] + momentum*r.direction[user]
+		if direction < 0 && price <= 0 || direction > 0 && price >= r.tops[user] {
+			direction = 0
+		}
+		r.direction[user] = direction
+		length += r.weights[user] * direction * direction
+	}
+	if length < 1e-12*r.traits.Divisor/float64(r.traits.Terms) {
+		return false
+	}
+	for user, direction := range r.direction {
+		r.prices[user] = min(r.tops[user], max(0, r.prices[user]+drop/length*direction))
+	}
+	r.work += work(4 * len(r.prices))
+	return true
+}

@@ -1,0 +1,114 @@
+// Package objective holds the submodular set functions. Their values are sums
+// over users, not means, so that whole ratings give exact arithmetic.
+package objective
+
+import (
+	"context"
+	"math"
+
+	"github.com/duckwolfe/duckwolfe/solver"
+)
+
+// Function is a submodular set function with f(∅) = 0. It is never changed, so
+// any number of solves may share it.
+type Function interface {
+	Traits() Traits
+	// Singles is f({j}) for each item. The caller must not change it.
+	Singles() []float64
+	// NewSet returns the empty set. With tracking it may be a Tracker.
+	NewSet(tracking bool) Set
+	// NewGradient estimates the gradient of the multilinear extension from
+	// batch sampled terms, as in the paper's remark on unbiased gradients.
+	NewGradient(ctx context.Context, batch int) solver.Objective
+}
+
+// Traits describe a function.
+type Traits struct {
+	Items int
+	// Terms is the number of users, or other parts, that f sums over.
+	Terms int
+	// PassWork is the work of finding every item's gain once. A unit of work is
+	// about one look at one rating.
+	PassWork int
+	// Divisor turns a value into the one that is reported.
+	Divisor float64
+	// Ceiling is a value that no set exceeds.
+	Ceiling float64
+	// Quantum, if above 0, divides every value of f exactly.
+	Quantum  float64
+	Monotone bool
+	// Estimated says that f only stands in for the true function, about which
+	// nothing can then be proved.
+	Estimated bool
+}
+
+// Set is a set of items that knows what a change is worth.
+type Set interface {
+	// Gain is f(S + item) − f(S) for an item outside the set.
+	Gain(item int) float64
+	// Add and Remove return the change in f.
+	Add(item int) float64
+	Remove(item int) float64
+	// Work is the work done so far.
+	Work() int
+}
+
+// Tracker is a Set that keeps every gain up to date.
+type Tracker interface {
+	// Gains has the gain of each item outside the set, now and after changes.
+	Gains() []float64
+}
+
+// FlipTracker is a Tracker whose entry for an item in the set is what removing
+// it would lose.
+type FlipTracker interface {
+	Tracker
+	TracksLosses()
+}
+
+// Extender is a Function that can compute its multilinear extension exactly.
+type Extender interface {
+	Extension(x []float64) float64
+}
+
+// Relaxer is a Function with a family of linear upper bounds.
+type Relaxer interface {
+	// Relax returns the member of the family that is exact at the given set.
+	Relax(set []int) Relaxation
+}
+
+// Relaxation is a linear upper bound on f that can be moved.
+type Relaxation interface {
+	// Linear fills slopes and returns c such that f(S) ≤ c + Σ slopes[j] over j in S.
+	Linear(slopes []float64) float64
+	// Tighten lowers the bound at the point with the given amounts of items,
+	// aiming to lower it by drop. It reports false if it cannot move.
+	Tighten(items []int32, amounts []float64, drop float64) bool
+	Work() int
+}
+
+// work counts effort, which is limited by count and never by the clock.
+type work int
+
+func (w work) Work() int { return int(w) }
+
+// quantum is the largest of 1, ½ and ¼ that divides every value, or 0.
+func quantum[V float32 | float64](values []V) float64 {
+	var quarters int64
+	for _, value := range values {
+		whole := int64(4 * value)
+		if V(whole) != 4*value || whole > 1<<32 {
+			return 0
+		}
+		quarters |= whole
+	}
+	return float64((quarters|4)&-(quarters|4)) / 4
+}
+
+// exactQuantum is q if sums up to ceiling hold multiples of it exactly, or 0.
+func exactQuantum(q, ceiling float64) float64 {
+	if ceiling > q*math.Exp2(45) {
+		return 0
+	}
+	return q
+}

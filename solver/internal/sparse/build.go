@@ -1,0 +1,171 @@
+package sparse
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+
+	"github.com/duckwolfe/duckwolfe/internal/parallel"
+	"github.com/duckwolfe/duckwolfe/solver/ratings"
+)
+
+// MaxValue keeps every sum of values far from overflow.
+const MaxValue = 1e100
+
+// Above this many rows, memory is worth a garbage collection.
+const largeTable = 4 << 20
+
+// Build makes a matrix of a table whose values lie in [0, MaxValue]. It takes
+// the table's blocks away, so that their memory can be used again.
+func Build(ctx context.Context, table *ratings.Table, rules Rules) (Either, error) {
+	if table.Rows() > math.MaxInt32 {
+		return Either{}, errors.New("more than 2^31 ratings: sample the users")
+	}
+	wide := slices.ContainsFunc(table.Blocks, func(b ratings.Block) bool { return b.Value != nil })
+	if wide || rules.Transform != nil {
+		rows, _, err := sortedRows[float64](ctx, table, rules)
+		if err != nil {
+			return Either{}, err
+		}
+		matrix, err := finish(ctx, rows, table.Items, rules)
+		return Either{Wide: matrix}, err
+	}
+	rows, repeats, err := sortedRows[float32](ctx, table, rules)
+	if err != nil {
+		return Either{}, err
+	}
+	if repeats && rules.Sum { // a sum of float32 values need not be one
+		widened := Lines[float64]{Start: rows.Start, Index: rows.Index, Value: make([]float64, len(rows.Value))}
+		for i, value := range rows.Value {
+			widened.Value[i] = float64(value)
+		}
+		matrix, err := finish(ctx, widened, table.Items, rules)
+		return Either{Wide: matrix}, err
+	}
+	matrix, err := finish(ctx, rows, table.Items, rules)
+	return Either{Narrow: matrix}, err
+}
+
+// sortedRows groups the table by user, and sorts each user's rows by item.
+func sortedRows[V Real](ctx context.Context, table *ratings.Table, rules Rules) (rows Lines[V], repeats bool, err error) {
+	blocks := table.Blocks
+	rows, err = scatter(ctx, table.Users, table.Rows(), len(blocks),
+		func(piece int, counts []int32) error { return countUsers(&blocks[piece], table, counts) },
+		func(piece int, next []int32, out *Lines[V]) { placeBlock(&blocks[piece], rules.Transform, next, out) })
+	if err != nil {
+		return rows, false, err
+	}
+	clear(blocks)
+	if table.Blocks = nil; len(rows.Index) > largeTable {
+		runtime.GC()
+	}
+	repeats, err = sortByIndex(ctx, &rows)
+	return rows, repeats, err
+}
+
+func countUsers(block *ratings.Block, table *ratings.Table, counts []int32) error {
+	if n := len(block.User); len(block.Item) != n || len(block.Value)+len(block.Value32) != n {
+		return errors.New("the columns of a block of ratings differ in length")
+	}
+	for row, user := range block.User {
+		item, value := block.Item[row], block.At(row)
+		if uint(user) >= uint(len(counts)) || uint(item) >= uint(table.Items) || !(value >= 0 && value <= MaxValue) {
+			return fmt.Errorf("the rating (%d, %d, %v) does not fit %d users, %d items and values in [0, %g]",
+				user, item, value, table.Users, table.Items, MaxValue)
+		}
+		counts[user]++
+	}
+	return nil
+}
+
+func placeBlock[V Real](block *ratings.Block, transform func(float64) float64, next []int32, out *Lines[V]) {
+	for row, user := range block.User {
+		at, value := next[user], block.At(row)
+		if transform != nil {
+			value = transform(value)
+		}
+		out.Index[at], out.Value[at], next[user] = block.Item[row], V(value), at+1
+	}
+}
+
+func finish[V Real](ctx context.Context, rows Lines[V], items int, rules Rules) (*Matrix[V], error) {
+	if err := settle(ctx, &rows, rules); err != nil {
+		return nil, err
+	}
+	columns, err := transpose(ctx, &rows, items)
+	return &Matrix[V]{ByUser: rows, ByItem: columns}, err
+}
+
+func transpose[V Real](ctx context.Context, rows *Lines[V], width int) (Lines[V], error) {
+	pieces := rows.pieces()
+	return scatter(ctx, width, len(rows.Index), len(pieces)-1,
+		func(piece int, counts []int32) error {
+			for _, column := range rows.Index[rows.Start[pieces[piece]]:rows.Start[pieces[piece+1]]] {
+				counts[column]++
+			}
+			return nil
+		},
+		func(piece int, next []int32, out *Lines[V]) {
+			for row := pieces[piece]; row < pieces[piece+1]; row++ {
+				columns, values := rows.Line(row)
+				for i, column := range columns {
+					at := next[column]
+					out.Index[at], out.Value[at], next[column] = int32(row), values[i], at+1
+				}
+			}
+		})
+}
+
+// pieces cuts the lines into runs of about equal work: piece i is the lines
+// from pieces[i] up to pieces[i+1].
+func (l *Lines[V]) pieces() []int {
+	const entriesPerPiece = 1 << 15
+	cuts := []int{0}
+	for line := 1; line <= l.Len(); line++ {
+		if line == l.Len() || l.Start[line]-l.Start[cuts[len(cuts)-1]] >= entriesPerPiece {
+			cuts = append(cuts, line)
+		}
+	}
+	return cuts
+}
+
+// scatter is a stable counting sort of the entries of several pieces into lines.
+func scatter[V Real](ctx context.Context, lines, entries, pieces int,
+	count func(piece int, counts []int32) error, place func(piece int, next []int32, out *Lines[V])) (Lines[V], error) {
+	// Each part has its own counts, which must stay small beside the entries.
+	parts := max(1, min(parallel.Workers(ctx), pieces, entries/(2*lines+1)))
+	next := make([][]int32, parts)
+	eachPiece := func(run func(part, piece int) error) error {
+		return parallel.Do(ctx, parts, func(_, part int) (err error) {
+			for piece := part * pieces / parts; piece < (part+1)*pieces/parts && err == nil; piece++ {
+				if err = ctx.Err(); err == nil {
+					err = run(part, piece)
+				}
+			}
+			return err
+		})
+	}
+	for part := range next {
+		next[part] = make([]int32, lines)
+	}
+	if err := eachPiece(func(part, piece int) error { return count(piece, next[part]) }); err != nil {
+		return Lines[V]{}, err
+	}
+
+	out := Lines[V]{Start: make([]int32, lines+1), Index: make([]int32, entries), Value: make([]V, entries)}
+	total := int32(0)
+	for line := range lines {
+		for _, counts := range next {
+			counts[line], total = total, total+counts[line]
+		}
+		out.Start[line+1] = total
+	}
+	err := eachPiece(func(part, piece int) error {
+		place(piece, next[part], &out)
+		return nil
+	})
+	return out, err
+}

@@ -1,0 +1,121 @@
+package selection
+
+import (
+	"context"
+	"math"
+
+	"github.com/duckwolfe/duckwolfe/internal/parallel"
+	"github.com/duckwolfe/duckwolfe/solver/internal/polish"
+)
+
+// auto runs two searches side by side, one from greedy's set and one from the
+// paper's solver, and keeps the better. If the first proves its set optimal the
+// second is dropped, so the answer never depends on which finishes first.
+func (r *run) auto() (polish.Answer, error) {
+	second, drop := context.WithCancel(r.ctx)
+	defer drop()
+	var (
+		fromGreedy, fromSolver polish.Answer
+		settled                bool
+		solverErr              error
+	)
+	err := parallel.All(r.ctx,
+		func() error {
+			fromGreedy = r.searchFromGreedy()
+			if settled = r.prover.Settles(fromGreedy.Value); settled {
+				drop()
+			}
+			return nil
+		},
+		func() error {
+			fromSolver, solverErr = r.searchFromSolver(second)
+			return nil
+		})
+	r.result.Iterations = r.settings.Iterations
+	switch {
+	case err != nil || settled:
+		return fromGreedy, err
+	case fromSolver.Beats(fromGreedy):
+		return fromSolver, solverErr
+	}
+	return fromGreedy, solverErr
+}
+
+// effort is the work allowed for each stage of a search: a fixed number of
+// passes over a large problem, and more over a small one, where they are cheap.
+func (r *run) effort() int {
+	pass := r.traits.PassWork
+	return max(8*pass, min(2000*pass, 16_000_000))
+}
+
+// patience is how many kicks in a row may fail.
+func (r *run) patience() int { return 20 + 2*r.traits.Items }
+
+func (r *run) searchFromGreedy() polish.Answer {
+	s := polish.NewSearch(r.ctx, r.f, r.limits)
+	r.greedy(s, false)
+	if r.prover.ByGains(s); r.prover.Settles(s.Value()) {
+		return s.Answer()
+	}
+	s.Descend(s.Work() + r.effort())
+	best, start := s.Answer(), s.Work()
+	r.prover.ByRelaxation(r.ctx, best, r.effort(), func(proposal []int, spent int) float64 {
+		// Polish keeps pace with the relaxation, whose late proposals are its best.
+		if s.Work()-start <= spent {
+			s.Repair(proposal)
+			if s.Descend(start + r.effort()); s.Answer().Beats(best) {
+				best = s.Answer()
+			}
+		}
+		return best.Value
+	})
+	if r.prover.Settles(best.Value) {
+		return best
+	}
+	s.MoveTo(best.Items)
+	r.explore(s, firstSearchStream, max(start+r.effort(), s.Work()), r.prover.Bound())
+	return s.Answer()
+}
+
+func (r *run) searchFromSolver(ctx context.Context) (best polish.Answer, err error) {
+	method, solving := SCG, ctx
+	if !r.traits.Monotone {
+		method = NMSCG
+	}
+	if r.settings.Details {
+		solving = r.ctx // the trace is wanted even if the answer is not
+	}
+	if err := solving.Err(); err != nil {
+		return best, err
+	}
+	round, err := r.relax(solving, method)
+	if err != nil {
+		return best, err
+	}
+
+	// The first rounding is the named method's own answer, so auto is never below it.
+	const roundings = 4
+	s := polish.NewSearch(ctx, r.f, r.limits)
+	until := 0
+	for i := 0; i == 0 || i < roundings && s.Work() < until; i++ {
+		if s.Repair(round()); i == 0 {
+			until = s.Work() + r.effort()
+		}
+		if s.Descend(until); i == 0 || s.Answer().Beats(best) {
+			best = s.Answer()
+		}
+	}
+	s.MoveTo(best.Items)
+	r.explore(s, secondSearchStream, until, math.Inf(1))
+	return s.Answer(), nil
+}
+
+// explore leaves a local optimum for a better one, if it finds one.
+func (r *run) explore(s *polish.Search, stream uint64, until int, target float64) {
+	rng := r.random(stream)
+	if s.Anneal(rng, s.Work()+4*r.effort()) {
+		until = s.Work() + r.effort()
+		s.Descend(until)
+	}
+	s.Iterate(rng, r.patience(), until, target)
+}

@@ -1,0 +1,136 @@
+package selection
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/bound"
+	"github.com/duckwolfe/duckwolfe/solver/internal/limits"
+	"github.com/duckwolfe/duckwolfe/solver/internal/objective"
+	"github.com/duckwolfe/duckwolfe/solver/internal/polish"
+)
+
+// run is one solve, with every default filled in.
+type run struct {
+	ctx      context.Context
+	f        objective.Function
+	traits   objective.Traits
+	limits   *limits.Limits
+	settings Settings
+	prover   *bound.Prover
+	started  time.Time
+	result   Result
+}
+
+func newRun(ctx context.Context, problem Problem, settings Settings) (*run, error) {
+	l, err := problem.checkedLimits()
+	if err != nil {
+		return nil, err
+	}
+	if settings.Iterations < 0 || settings.Batch < 0 {
+		return nil, errors.New("selection: Iterations and Batch must not be negative")
+	}
+	if settings.Method == SGA && (l.Cost != nil || l.Independent != nil) {
+		return nil, errors.New("method 'sga' projects onto k and quotas only: choose another method for these limits")
+	}
+	f := problem.Function.f
+	r := &run{ctx: ctx, f: f, traits: f.Traits(), limits: l, settings: settings, prover: bound.NewProver(f, l), started: time.Now()}
+	r.fillDefaults()
+	return r, r.settings.Rho.Validate()
+}
+
+// fillDefaults makes a batch about as much work as the oracle, and all the
+// iterations a few passes over the data.
+func (r *run) fillDefaults() {
+	s, n := &r.settings, r.traits.Items
+	s.Method = cmp.Or(s.Method, Auto)
+	// The paper's experiments use this ρ, and it does better than its theory's.
+	s.Rho = cmp.Or(s.Rho, solver.Schedule{Scale: 0.5, Power: 2.0 / 3})
+	sampleWork := r.traits.PassWork/r.traits.Terms + 1
+	oracleWork := n
+	if !r.limits.Uniform() || !r.traits.Monotone {
+		oracleWork *= 8
+	}
+	s.Batch = cmp.Or(s.Batch, min(max(16, oracleWork/sampleWork), r.traits.Terms, 4096))
+	s.Iterations = cmp.Or(s.Iterations, min(max(200, 6*r.traits.PassWork/(s.Batch*sampleWork+oracleWork)), 2000))
+}
+
+// Each use of randomness has a stream of its own, so that one can be skipped,
+// or run on another core, without changing the others.
+const (
+	roundingStream = iota + 1
+	traceStream
+	baselineStream
+	firstSearchStream
+	secondSearchStream
+)
+
+func (r *run) random(stream uint64) *rand.Rand { return rand.New(rand.NewPCG(r.settings.Seed, stream)) }
+
+func (r *run) solve() (polish.Answer, error) {
+	if r.settings.Method == Auto {
+		return r.auto()
+	}
+	s := polish.NewSearch(r.ctx, r.f, r.limits)
+	switch r.settings.Method {
+	case Greedy:
+		r.greedy(s, r.settings.Details)
+		r.result.Iterations = len(s.Answer().Items)
+	case BatchGreedy:
+		if err := r.batchGreedy(s); err != nil {
+			return polish.Answer{}, err
+		}
+	case SCG, NMSCG, FW, SGA:
+		round, err := r.relax(r.ctx, r.settings.Method)
+		if err != nil {
+			return polish.Answer{}, err
+		}
+		s.Repair(round())
+	default:
+		return polish.Answer{}, fmt.Errorf("unknown method %q", r.settings.Method)
+	}
+	r.prover.ByGains(s)
+	answer := s.Answer()
+	if r.limits.Cost != nil && r.settings.Method != Greedy {
+		// No rounding is lossless under a budget, so greedy's answer is the floor.
+		s.MoveTo(nil)
+		if r.greedy(s, false); s.Answer().Beats(answer) {
+			answer = s.Answer()
+		}
+	}
+	return answer, nil
+}
+
+// greedy fills an empty search. Under a budget it keeps the better of two runs:
+// by gain for the cost, and by gain, which starts with the best single item.
+func (r *run) greedy(s *polish.Search, traced bool) {
+	var trace []TracePoint
+	observe := func(value float64) {
+		if traced {
+			trace = append(trace, TracePoint{len(trace) + 1, (len(trace) + 1) * r.traits.Terms,
+				s.Evaluations * r.traits.Terms, value / r.traits.Divisor, time.Since(r.started)})
+		}
+	}
+	s.Fill(false, observe)
+	if r.limits.Cost != nil {
+		byGain, traceByGain := s.Answer(), trace
+		s.MoveTo(nil)
+		trace = nil
+		if s.Fill(true, observe); byGain.Beats(s.Answer()) {
+			s.MoveTo(byGain.Items)
+			trace = traceByGain
+		}
+	}
+	if traced {
+		r.result.Trace = trace
+	}
+	if k := float64(r.limits.Groups[0].Quota); r.limits.Uniform() && r.traits.Monotone && k > 0 {
+		r.prover.Offer(s.Value() / (1 - math.Pow(1-1/k, k))) // Nemhauser, Wolsey and Fisher
+	}
+}
