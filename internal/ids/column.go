@@ -48,6 +48,9 @@ func (c *Column) Read(a arrow.Array, from, to int) error {
 	return nil
 }
 
+// Forget lets go of the array.
+func (c *Column) Forget() { c.integers, c.texts = nil, nil }
+
 // Text is a row's id as SQL prints it. It may borrow the array's memory.
 func (c *Column) Text(row int) string {
 	if c.kind == text {

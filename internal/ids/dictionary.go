@@ -125,6 +125,15 @@ func (d *Dictionary) Copy(other *Dictionary, code int32) int32 {
 	return d.addInteger(other.integers[code])
 }
 
+// Absorb copies all of another dictionary's ids, and returns their codes here.
+func (d *Dictionary) Absorb(other *Dictionary) []int32 {
+	codes := make([]int32, other.Len())
+	for code := range codes {
+		codes[code] = d.Copy(other, int32(code))
+	}
+	return codes
+}
+
 // Order lists the codes by increasing id: integers by value, text by bytes.
 func (d *Dictionary) Order() []int32 {
 	order := make([]int32, d.Len())
