@@ -34,6 +34,7 @@ const (
 	// column's own type is kept in duckwolfe_types, to cast the answer back.
 	asID     roleKind = iota
 	asNumber          // DOUBLE, from any number or BOOLEAN
+	asText            // VARCHAR, the same text as asID gives
 	asIs
 )
 
@@ -68,8 +69,39 @@ type request struct {
 	Named    map[string][]string
 }
 
-// columnNames gives the user's name for the column in each single role.
+// columnNames gives the user's name for the column in each role.
 type columnNames map[string]string
+
+// addMany notes the columns of a role that takes many, if converting them in
+// SQL loses their names.
+func (n columnNames) addMany(role role, given []string, all, left []arrow.Field) {
+	if role.kind == asIs {
+		return
+	}
+	taken := left
+	if len(given) > 0 || role.place == manyIfNamed {
+		taken = slices.DeleteFunc(slices.Clone(all), func(c arrow.Field) bool { return indexOfName(given, c.Name) < 0 })
+	}
+	for i, column := range taken {
+		n[fmt.Sprintf("%s %d", role.name, i)] = column.Name
+	}
+}
+
+// many lists what addMany noted, in the order of the role's STRUCT.
+func (n columnNames) many(role string) (names []string) {
+	for {
+		name, ok := n[fmt.Sprintf("%s %d", role, len(names))]
+		if !ok {
+			return names
+		}
+		names = append(names, name)
+	}
+}
+
+// indexOfName finds a column's name in a list, or gives -1.
+func indexOfName(names []string, name string) int {
+	return slices.IndexFunc(names, func(other string) bool { return foldName(other) == foldName(name) })
+}
 
 func decodeColumnNames(encoded string) (names columnNames) {
 	// Only misuse of the internal functions passes anything else, and then no names will do.
@@ -105,6 +137,7 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 		var column arrow.Field
 		switch given := r.Named[role.option]; {
 		case role.takesMany():
+			names.addMany(role, given, columns, left)
 			continue
 		case len(given) > 0:
 			column = named[foldName(given[0])]
@@ -142,7 +175,7 @@ func (r role) accept(column arrow.Field) error {
 	switch {
 	case r.kind == asNumber && !arrow.IsInteger(id) && !arrow.IsFloating(id) && id != arrow.BOOL && kind != "NULL":
 		need = "numeric"
-	case r.kind == asID && arrow.IsNested(id):
+	case (r.kind == asID || r.kind == asText) && arrow.IsNested(id):
 		need = "a plain value such as a number or text"
 	default:
 		return nil

@@ -135,14 +135,17 @@ func (r request) rowsSQL(source string) (string, error) {
 			place = fmt.Sprintf("#%d", len(p.front)+used)
 		case role.place == manyOrRest:
 			// It is put behind the columns in front, so no role may follow it by position.
-			place = p.add("struct_pack(*" + rest + ")")
+			place = p.add(role.pack(rest))
 		default:
 			continue
 		}
 		if role.kind == asID {
 			types = append(types, quote(role.name)+": cast_to_type(NULL, "+place+")")
 		}
-		fields = append(fields, quote(role.name)+": "+role.convert(place))
+		if !role.takesMany() {
+			place = role.convert(place)
+		}
+		fields = append(fields, quote(role.name)+": "+place)
 	}
 	return fmt.Sprintf("SELECT {%s} AS duckwolfe_row, #1 AS duckwolfe_names, {%s} AS duckwolfe_types, %s AS duckwolfe_per "+
 		"FROM (SELECT %s, %s FROM (%s))", strings.Join(fields, ", "), strings.Join(append(types, "'none': NULL"), ", "),
@@ -172,13 +175,23 @@ func (p *projection) take(names ...string) string {
 
 func (p *projection) addNamed(role role, names []string) string {
 	if role.takesMany() {
-		return p.add("struct_pack(*" + p.take(names...) + ")")
+		return p.add(role.pack(p.take(names...)))
 	}
 	return p.add(p.take(names[0]))
 }
 
+// pack makes a STRUCT of many columns, each converted.
+func (r role) pack(columns string) string {
+	if r.kind == asIs {
+		return "struct_pack(*" + columns + ")"
+	}
+	return "struct_pack(UNPACK(" + r.convert(columns) + "))"
+}
+
 func (r role) convert(column string) string {
 	switch r.kind {
+	case asText:
+		return "duckwolfe_text(" + column + ")"
 	case asID:
 		return "duckwolfe_id(" + column + ")"
 	case asNumber:

@@ -16,7 +16,9 @@ type ranked struct {
 }
 
 // Ties go to the lowest item.
-func (a ranked) beats(b ranked) bool { return a.score > b.score || a.score == b.score && a.item < b.item }
+func (a ranked) beats(b ranked) bool {
+	return a.score > b.score || a.score == b.score && a.item < b.item
+}
 
 // queue is a binary heap, best first. container/heap would allocate on each push.
 type queue []ranked

@@ -126,4 +126,6 @@ func (s *Search) rate(item int, gain float64, thrifty bool) float64 {
 }
 
 // wants reports whether a gain is worth an addition. A monotone set is filled.
-func (s *Search) wants(gain float64) bool { return s.traits.Monotone || improves(s.value+gain, s.value) }
+func (s *Search) wants(gain float64) bool {
+	return s.traits.Monotone || improves(s.value+gain, s.value)
+}

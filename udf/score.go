@@ -1,0 +1,119 @@
+package udf
+
+import (
+	"context"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow-go/v18/arrow/array"
+
+	"github.com/duckwolfe/duckwolfe/arrowio"
+	"github.com/duckwolfe/duckwolfe/solver/selection"
+)
+
+// scg_score holds every user but only the rows of the selected items, so it is
+// exact on sources far too large to select from.
+func init() {
+	layouts["score"] = ratingsLayout
+	layouts["selection"] = layout{"selection", []role{{"columns", "", asText, manyOrRest}}}
+	defineScan("score", func(_ context.Context, o *options) (func(columnNames) (*scoreSink, error), error) {
+		scan := &ratingsScan{options: arrowio.RatingsOptions{MaxRows: math.MaxInt32}}
+		objective, chosen := parseObjective(o, &scan.options), parseSelection(o)
+		scan.options.Keep = func(item string) bool { return chosen.anywhere[item] }
+		return func(names columnNames) (*scoreSink, error) {
+			return &scoreSink{ratingsSink: scan.newSink(names), objective: objective, chosen: chosen}, nil
+		}, nil
+	})
+	defineOpener("score_call", func(_ context.Context, o *options) (groupKey, error) {
+		return groupKey{strings.Clone(o.text("per", "")), o.given("per")}, nil
+	})
+	defineSolver("duckwolfe_score", solveScore)
+}
+
+// groupKey is a value of per_col as text.
+type groupKey struct {
+	text  string
+	valid bool
+}
+
+// savedSelection is the selection argument.
+type savedSelection struct {
+	// byGroup has all the items under the zero key unless grouped.
+	byGroup  map[groupKey][]string
+	grouped  bool
+	anywhere map[string]bool
+}
+
+// parseSelection takes the column named item, or else the first. With per_col,
+// a column named per or like per_col says which group each item is for.
+func parseSelection(o *options) savedSelection {
+	s := savedSelection{byGroup: map[groupKey][]string{}, anywhere: map[string]bool{}}
+	batch, names := o.table("selection")
+	if batch == nil {
+		o.failf("selection must be a table, view, CTE or file path, not NULL")
+		return s
+	}
+	columns := batch.Column(0).(*array.Struct)
+	named := func(name, option string) int {
+		if at := indexOfName(names.many("columns"), name); at >= 0 {
+			return at
+		}
+		return indexOfName(names.many("columns"), o.text(option, name))
+	}
+	per, item := -1, named("item", "item_col")
+	if o.given(perOption) {
+		per = named("per", perOption)
+	}
+	if item < 0 {
+		if item = 0; per == 0 {
+			item = 1
+		}
+	}
+	s.grouped = per >= 0
+	for row := range columns.Len() {
+		if columns.Field(item).IsNull(row) {
+			continue
+		}
+		var group groupKey
+		if s.grouped && columns.Field(per).IsValid(row) {
+			group = groupKey{strings.Clone(columns.Field(per).ValueStr(row)), true}
+		}
+		id := strings.Clone(columns.Field(item).ValueStr(row))
+		s.byGroup[group], s.anywhere[id] = append(s.byGroup[group], id), true
+	}
+	return s
+}
+
+type scoreSink struct {
+	*ratingsSink
+	objective selection.Objective
+	chosen    savedSelection
+	value     prepared[*float64]
+}
+
+func (s *scoreSink) Merge(other *scoreSink) error { return s.ratingsSink.Merge(other.ratingsSink) }
+
+func solveScore(ctx context.Context, group groupKey, held *scoreSink) (*float64, error) {
+	return held.value.get(func() (*float64, error) {
+		ratings, err := held.finish(ctx)
+		if err != nil || ratings.Users == 0 {
+			return nil, err
+		}
+		if !held.chosen.grouped {
+			group = groupKey{}
+		}
+		var set []int
+		for _, id := range held.chosen.byGroup[group] {
+			if item, rated := ratings.FindItem(id); rated {
+				set = append(set, item)
+			}
+		}
+		slices.Sort(set)
+		function, err := selection.FromRatings(ctx, &ratings.Table, held.objective)
+		if err != nil {
+			return nil, err
+		}
+		return known(function.Value(slices.Compact(set))), nil
+	})
+}

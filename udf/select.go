@@ -1,0 +1,139 @@
+package udf
+
+import (
+	"context"
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/duckwolfe/duckwolfe/solver/selection"
+)
+
+func init() {
+	defineOpener("select_call", func(_ context.Context, o *options) (*selectCall, error) { return parseSelectCall(o), nil })
+	defineSolver("duckwolfe_select", solveSelect)
+}
+
+// selectCall is the options that act once the rows are held.
+type selectCall struct {
+	k        int // 0 with only a budget
+	quotas   []int
+	budget   float64
+	settings selection.Settings
+}
+
+const maxPicks = math.MaxInt32
+
+func parseSelectCall(o *options) *selectCall {
+	c := &selectCall{k: o.count("k", 0, 1, maxPicks), budget: o.number("budget", 0), settings: selection.Settings{
+		Method:     selection.Method(o.choice("method", "auto", "scg", "nmscg", "sga", "fw", "batch_greedy", "greedy")),
+		Iterations: o.iterations(), Batch: o.batch(), Rho: o.schedule("rho"), Seed: o.seed(), Details: o.flag("details", false),
+	}}
+	switch {
+	case o.given("budget") != o.given("cost_col"):
+		o.failf("budget and cost_col go together: pass both, with items, or neither")
+	case c.budget < 0:
+		o.failf("budget must be at least 0, got %v", c.budget)
+	case !o.given("k") && !o.given("budget"):
+		o.failf("k must be at least 1, got NULL: it may be NULL only with a budget")
+	}
+	switch method := c.settings.Method; method {
+	case selection.Greedy:
+		o.refuse("does nothing with method := 'greedy', which is exact", "rho")
+	case selection.FW, selection.SGA, selection.BatchGreedy:
+		o.refuse("does nothing with method := '"+string(method)+"', which does not average", "rho")
+	}
+	c.quotas = parseQuotas(o)
+	return c
+}
+
+// selectResult is a row of scg_run.
+type selectResult struct {
+	Selection   []pickRow     `sql:"selection"`
+	Fractional  []fractionRow `sql:"fractional"`
+	Trace       []traceRow    `sql:"trace"`
+	Method      string        `sql:"method"`
+	Value       *float64      `sql:"value"`
+	Bound       *float64      `sql:"bound"`
+	Guarantee   *float64      `sql:"guarantee"`
+	Curvature   *float64      `sql:"curvature"`
+	Users       int           `sql:"users"`
+	UsersHeld   int           `sql:"users_held"`
+	Items       int           `sql:"items"`
+	Rows        int           `sql:"rows"`
+	RowsSkipped int           `sql:"rows_skipped"`
+	Sampled     bool          `sql:"sampled"`
+	Iterations  int           `sql:"iterations"`
+	Seconds     float64       `sql:"seconds"`
+}
+
+type pickRow struct {
+	Rank  int      `sql:"rank"`
+	Item  string   `sql:"item"`
+	Gain  float64  `sql:"gain"`
+	Value float64  `sql:"value"`
+	Bound *float64 `sql:"bound"`
+}
+
+type fractionRow struct {
+	Item string  `sql:"item"`
+	X    float64 `sql:"x"`
+}
+
+type traceRow struct {
+	Iteration   int     `sql:"iteration"`
+	Samples     int     `sql:"samples"`
+	Evaluations int     `sql:"evaluations"`
+	Value       float64 `sql:"value"`
+	Seconds     float64 `sql:"seconds"`
+}
+
+func solveSelect(ctx context.Context, c *selectCall, held *selectSink) (selectResult, error) {
+	ground, err := held.prepare(ctx)
+	if err != nil {
+		return selectResult{}, err
+	}
+	row := selectResult{Method: string(c.settings.Method), Users: ground.Users, UsersHeld: ground.Table.Users,
+		Rows: ground.Rows, RowsSkipped: ground.Skipped, Sampled: ground.Sampled}
+	if ground.Users == 0 { // every row had a NULL
+		return row, nil
+	}
+	limits := held.candidates.limits(c, ground.Table.Items, ground.FindItem)
+	row.Items = ground.Table.Items - len(limits.Exclude)
+	started := time.Now()
+	result, err := selection.Solve(ctx, selection.Problem{Function: ground.function, Limits: limits, Name: quotedID(ground.ItemID)}, c.settings)
+	if err != nil {
+		return row, err
+	}
+	row.Seconds = time.Since(started).Seconds()
+	row.fill(result, ground.ItemID)
+	return row, nil
+}
+
+func (row *selectResult) fill(result *selection.Result, id func(item int) string) {
+	row.Value, row.Bound, row.Iterations = known(result.Value), known(result.Bound), result.Iterations
+	row.Guarantee, row.Curvature = known(result.Guarantee), known(result.Curvature)
+	for i, pick := range result.Picks {
+		row.Selection = append(row.Selection, pickRow{i + 1, id(pick.Item), pick.Gain, pick.Value, row.Bound})
+	}
+	for item, x := range result.Fractional {
+		if x > 0 {
+			row.Fractional = append(row.Fractional, fractionRow{id(item), x})
+		}
+	}
+	for _, point := range result.Trace {
+		row.Trace = append(row.Trace, traceRow{point.Iteration, point.Samples, point.Evaluations, point.Value, point.Elapsed.Seconds()})
+	}
+}
+
+// known makes NaN a NULL.
+func known(value float64) *float64 {
+	if math.IsNaN(value) {
+		return nil
+	}
+	return &value
+}
+
+func quotedID(id func(item int) string) func(int) string {
+	return func(item int) string { return strconv.Quote(id(item)) }
+}
