@@ -100,7 +100,7 @@ func (r request) rowsSQL(source string) (string, error) {
 	if source == "" {
 		return "", fmt.Errorf("%s must be a table, view, CTE or file path, not NULL or empty", layouts[r.Layout].argument)
 	}
-	from, err := sourceSQL(source)
+	from, err := r.sourceSQL(source)
 	if err != nil {
 		return "", err
 	}

@@ -36,8 +36,18 @@ type scalar interface {
 }
 
 func (s Scalar[R]) register(conn mapping.Connection, slot unsafe.Pointer) error {
-	function := mapping.CreateScalarFunction()
+	function := s.describe(slot)
 	defer mapping.DestroyScalarFunction(&function)
+	mapping.ScalarFunctionSetFunction(function, C.duckwolfe_scalar_callback())
+	if mapping.RegisterScalarFunction(conn, function) == mapping.StateError {
+		return fmt.Errorf("cannot register %s", s.Name)
+	}
+	return nil
+}
+
+// describe makes the function, all but its main callback.
+func (s Scalar[R]) describe(slot unsafe.Pointer) mapping.ScalarFunction {
+	function := mapping.CreateScalarFunction()
 	mapping.ScalarFunctionSetName(function, s.Name)
 	for _, parameter := range s.Parameters {
 		logical := mapping.CreateLogicalType(parameter)
@@ -55,11 +65,7 @@ func (s Scalar[R]) register(conn mapping.Connection, slot unsafe.Pointer) error 
 		mapping.ScalarFunctionSetBind(function, C.duckwolfe_bind_callback())
 	}
 	mapping.ScalarFunctionSetExtraInfo(function, slot, nil)
-	mapping.ScalarFunctionSetFunction(function, C.duckwolfe_scalar_callback())
-	if mapping.RegisterScalarFunction(conn, function) == mapping.StateError {
-		return fmt.Errorf("cannot register %s", s.Name)
-	}
-	return nil
+	return function
 }
 
 func (s Scalar[R]) bind(info mapping.BindInfo) error {

@@ -1,0 +1,175 @@
+package tabular
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+)
+
+// sampleSize is how many bytes of all the files the types are judged by.
+// A further share of that is taken from their ends.
+const (
+	sampleSize = 4 << 20
+	tailShare  = 16
+)
+
+// unseenFactor stands in for the unknown size of a table that is larger than
+// its sample. It only has to keep DuckDB from taking that table for a small one.
+const unseenFactor = 100
+
+// Inspect describes the table that the files hold together.
+func Inspect(files Files, paths []string, options Options) (*Table, error) {
+	t := &Table{Paths: paths, Options: options, Whole: true}
+	separator, left := "", sampleSize
+	for i, path := range paths {
+		if left <= 0 {
+			t.Whole = false
+			break
+		}
+		f, err := open(files, path, &t.Options)
+		if err != nil {
+			return nil, err
+		}
+		if i == 0 {
+			t.addColumns(f)
+			separator, t.Notices = f.separator, f.notices
+		}
+		read, err := t.sample(f, max(headSize, left/(len(paths)-i)))
+		f.close()
+		if err != nil {
+			return nil, err
+		}
+		left -= read
+	}
+	if !t.Whole {
+		t.Rows *= unseenFactor
+	}
+	t.samplePartitions()
+	return t, t.settle(separator)
+}
+
+func (t *Table) addColumns(f *file) {
+	for i, name := range f.columnNames() {
+		c := Column{Name: name, profile: newProfile()}
+		c.profile.unnamed = i == 0 && f.headed && f.names[0] == ""
+		t.Columns = append(t.Columns, c)
+	}
+	for _, name := range partitionNames(t.Paths) {
+		if t.find(name) < 0 {
+			t.Columns = append(t.Columns, Column{Name: name, Partition: true, profile: newProfile()})
+		}
+	}
+}
+
+func (t *Table) find(name string) int {
+	return slices.IndexFunc(t.Columns, func(c Column) bool { return fold(c.Name) == fold(name) })
+}
+
+func (t *Table) names() (names []string) {
+	for _, c := range t.Columns {
+		if !c.Partition {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
+// positions gives the cell that holds each of a file's columns, matched by name.
+func (t *Table) positions(f *file) ([]int, error) {
+	want, have := t.names(), f.columnNames()
+	at := map[string]int{}
+	for i, name := range have {
+		at[fold(name)] = i
+	}
+	var positions []int
+	for _, name := range want {
+		if i, ok := at[fold(name)]; ok {
+			positions = append(positions, i)
+		}
+	}
+	if len(positions) != len(want) || len(have) != len(want) {
+		return nil, fmt.Errorf("%s has the columns %q, but %q has %q: make them agree, or read the files one by one",
+			f.label, have, t.Paths[0], want)
+	}
+	return positions, nil
+}
+
+// sample profiles about size bytes of a file, and says how many it read.
+func (t *Table) sample(f *file, size int) (read int, err error) {
+	positions, err := t.positions(f)
+	if err != nil {
+		return 0, err
+	}
+	for i := range positions {
+		t.Columns[i].profile.last = 0
+	}
+	var b block
+	for read < size {
+		if err := f.nextBlock(&b, min(size-read, blockSize)+1); errors.Is(err, io.EOF) {
+			return read, nil
+		} else if err != nil {
+			return 0, err
+		}
+		for read += len(b.data); b.next(); {
+			if err := b.checkWidth(); err != nil {
+				return 0, err
+			}
+			t.addRecord(&b, positions)
+		}
+	}
+	if !f.ended || len(f.pending) > 0 {
+		t.Whole = false
+		read += t.sampleTail(f, positions, size/tailShare)
+	}
+	return read, nil
+}
+
+// sampleTail profiles a file's last rows, where sorting and appending put the
+// odd values. It gives up unless it can tell where a row starts.
+func (t *Table) sampleTail(f *file, positions []int, size int) (read int) {
+	if f.plain == nil || f.plain.Size() < int64(size) {
+		return 0
+	}
+	tail := make([]byte, size)
+	if _, err := f.plain.ReadAt(tail, f.plain.Size()-int64(size)); err != nil {
+		return 0
+	}
+	b := block{records: records{data: tail[len(firstLine(tail)):], separator: f.separator}, file: f}
+	for b.next() {
+		if b.checkWidth() != nil || bytes.Count(b.line(), []byte(`"`))%2 != 0 {
+			return size
+		}
+	}
+	if !t.Columns[0].profile.uncounted {
+		defer func() { t.Columns[0].profile.uncounted = false }() // the count has a gap here
+	}
+	for b.at = 0; b.next(); {
+		t.addRecord(&b, positions)
+	}
+	return size
+}
+
+func (t *Table) addRecord(b *block, positions []int) {
+	t.Rows++
+	for i, position := range positions {
+		c := &t.Columns[i]
+		c.profile.add(b.cells[position], &t.Options, func() string { return b.describe(c, b.cells[position]) })
+	}
+}
+
+func (t *Table) samplePartitions() {
+	for i := range t.Columns {
+		if c := &t.Columns[i]; c.Partition {
+			for _, path := range t.Paths {
+				c.profile.add(partitionCell(path, c.Name), &t.Options, func() string { return "" })
+			}
+		}
+	}
+}
+
+// describe names a cell of the last record.
+func (b *block) describe(c *Column, value cell) string {
+	return fmt.Sprintf("%s: %s in the column %q", b.place(), excerpt(value.text), c.Name)
+}

@@ -1,0 +1,193 @@
+package udf
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow-go/v18/arrow"
+
+	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/tabular"
+	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
+)
+
+func init() {
+	define(capi.FileScan{Name: "duckwolfe_file_scan"})
+	// duckwolfe_file_notice(query, text) → true
+	define(capi.Scalar[bool]{
+		Name:       "duckwolfe_file_notice",
+		Parameters: []capi.Parameter{capi.BigInt, capi.Varchar},
+		Volatile:   true,
+		Run: eachRow(func(arguments []arrow.Array, row int) (bool, error) {
+			q, err := lookupAt[*query](arguments[0], row)
+			if err == nil {
+				monitor.From(q.ctx).Notice(arguments[1].ValueStr(row))
+			}
+			return true, err
+		}),
+	})
+}
+
+// listingError says that a pattern led to no file that may be read.
+type listingError struct{ error }
+
+// filesSQL is the query that reads some patterns as one table. options is nil
+// if the user gave none.
+func (r request) filesSQL(client *capi.Client, patterns []string, options *tabular.Options) (string, error) {
+	kind, paths := extension(patterns[0]), patterns
+	if !tabular.IsRemote(patterns[0]) || nativeReaders[kind] == "" {
+		var err error
+		if paths, err = listFiles(client, patterns); err != nil {
+			return "", listingError{err}
+		}
+		if kind = extension(paths[0]); tabular.IsParquet(client, paths[0]) {
+			kind = "parquet"
+		}
+	}
+	if reader := nativeReaders[kind]; reader != "" {
+		if options != nil {
+			return "", fmt.Errorf("the options are for text files and workbooks, and %q is %s: leave them out", paths[0], kind)
+		}
+		return nativeSQL(reader, paths), nil
+	}
+	if options == nil {
+		options = &tabular.Options{}
+	}
+	table, err := tabular.Inspect(client, paths, *options)
+	if err != nil {
+		return "", err
+	}
+	return r.scanSQL(table)
+}
+
+func listFiles(client *capi.Client, patterns []string) (paths []string, err error) {
+	for _, pattern := range patterns {
+		found, err := tabular.Glob(client, pattern)
+		if errors.Is(err, tabular.ErrNoFiles) && !filepath.IsAbs(pattern) {
+			for folder := range strings.SplitSeq(client.Setting("file_search_path"), ",") {
+				if more, moreErr := tabular.Glob(client, filepath.Join(folder, pattern)); moreErr == nil {
+					found, err = append(found, more...), nil
+				}
+			}
+		}
+		if err != nil {
+			return nil, err
+		}
+		paths = append(paths, found...)
+	}
+	return paths, nil
+}
+
+// nativeReaders are DuckDB's readers for the formats that have types of their own.
+var nativeReaders = map[string]string{
+	"parquet": "read_parquet", "json": "read_json", "jsonl": "read_json", "ndjson": "read_json",
+	"db": "read_duckdb", "ddb": "read_duckdb", "duckdb": "read_duckdb",
+}
+
+func nativeSQL(reader string, paths []string) string {
+	var list, asText []string
+	for _, path := range paths {
+		if !tabular.IsRemote(path) {
+			path = tabular.EscapeWildcards(path)
+		}
+		list = append(list, quote(path))
+	}
+	arguments := "[" + strings.Join(list, ", ") + "]"
+	if len(paths) > 1 {
+		// Otherwise later files are cast to the first one's types, which may round.
+		arguments += ", union_by_name := true"
+	}
+	for _, name := range tabular.CodedPartitions(paths) {
+		asText = append(asText, quote(name)+": 'VARCHAR'")
+	}
+	if len(asText) > 0 {
+		arguments += ", hive_types := {" + strings.Join(asText, ", ") + "}"
+	}
+	return "FROM " + reader + "(" + arguments + ")"
+}
+
+// scanSQL names and casts the columns of duckwolfe_file_scan, and gives the
+// notices when the query runs, since it is planned more than once.
+func (r request) scanSQL(table *tabular.Table) (string, error) {
+	first, notices := r.assignColumns(table)
+	plan, err := json.Marshal(capi.ScanPlan{Function: r.Function, Table: table})
+	var columns, conditions []string
+	for i := first; i < len(table.Columns); i++ {
+		column := &table.Columns[i]
+		columns = append(columns, fmt.Sprintf(`CAST(duckwolfe_%d AS %s) AS "%s"`, i, column.SQLType(), strings.ReplaceAll(column.Name, `"`, `""`)))
+	}
+	for _, notice := range slices.Concat(table.Notices, notices) {
+		conditions = append(conditions, "duckwolfe_file_notice(duckwolfe_query(), "+quote(r.Function+": "+notice)+")")
+	}
+	text := fmt.Sprintf("SELECT %s FROM duckwolfe_file_scan(%s)", strings.Join(columns, ", "), quote(string(plan)))
+	if len(conditions) > 0 {
+		const most = 8
+		text += " WHERE (SELECT " + strings.Join(conditions[:min(most, len(conditions))], " AND ") + ")"
+	}
+	return text, err
+}
+
+// assignColumns tells each column what it is for. It gives the first column to
+// read, and the notices about the columns in use.
+func (r request) assignColumns(table *tabular.Table) (first int, notices []string) {
+	roles, columns := layouts[r.Layout].roles, table.Columns
+	if len(roles) == 0 {
+		for i := range columns {
+			notices = append(notices, columns[i].Notices()...)
+		}
+		return 0, notices
+	}
+	if _, err := r.resolve(untyped(columns[1:])); err == nil && columns[0].IsRowNumber() {
+		first, columns = 1, columns[1:]
+		notices = append(notices, fmt.Sprintf("%q: the first column has no name and numbers the rows, so it was left out: "+
+			"to keep it, read the file with duckwolfe_read(path)", table.Paths[0]))
+	}
+	names, err := r.resolve(untyped(columns))
+	if err != nil {
+		return first, nil // duckwolfe_check gives the message
+	}
+	for i := range columns {
+		column := &columns[i]
+		role, used := r.roleOf(column.Name, names)
+		switch {
+		case !used:
+			continue
+		case role.kind == asID:
+			column.UseAsID()
+		case role.kind == asNumber:
+			column.UseAsNumber()
+		default:
+			column.UseAsData(role.takesMany() && !table.Whole)
+		}
+		notices = append(notices, column.Notices()...)
+	}
+	return first, notices
+}
+
+// untyped gives fields that every role accepts.
+func untyped(columns []tabular.Column) (fields []arrow.Field) {
+	for _, column := range columns {
+		fields = append(fields, arrow.Field{Name: column.Name, Type: arrow.PrimitiveTypes.Float64})
+	}
+	return fields
+}
+
+func (r request) roleOf(column string, names columnNames) (found role, used bool) {
+	isColumn := func(name string) bool { return foldName(name) == foldName(column) }
+	if slices.ContainsFunc(r.Named[perOption], isColumn) {
+		return role{kind: asID}, true
+	}
+	for _, role := range layouts[r.Layout].roles {
+		if names[role.name] == column || slices.ContainsFunc(r.Named[role.option], isColumn) {
+			return role, true
+		}
+		if role.place == manyOrRest && len(r.Named[role.option]) == 0 {
+			found, used = role, true
+		}
+	}
+	return found, used
+}
