@@ -2,7 +2,7 @@
 -- through DuckDB. Every function reads a path this way. Call it yourself, in a
 -- CTE or a view, to see what they see or to settle what a file leaves open.
 -- Returns: the file's columns, and its hive partitions
--- Example: FROM duckwolfe_read('ratings.csv', decimal := ',');
+-- Example: PREPARE german AS FROM duckwolfe_read($1, separator := ';', decimal := ',');
 CREATE TEMP MACRO duckwolfe_read(
     path,              -- a file path, a glob, or a list of them
     separator := NULL, -- the text between cells, where one space means any run of spaces; NULL detects it

@@ -134,17 +134,11 @@ func (r request) scanSQL(table *tabular.Table) (string, error) {
 // assignColumns tells each column what it is for. It gives the first column to
 // read, and the notices about the columns in use.
 func (r request) assignColumns(table *tabular.Table) (first int, notices []string) {
-	roles, columns := layouts[r.Layout].roles, table.Columns
-	if len(roles) == 0 {
-		for i := range columns {
-			notices = append(notices, columns[i].Notices()...)
-		}
-		return 0, notices
-	}
-	if _, err := r.resolve(untyped(columns[1:])); err == nil && columns[0].IsRowNumber() {
+	columns := table.Columns
+	if _, err := r.resolve(untyped(columns[1:])); err == nil && len(columns) > 1 && columns[0].IsRowNumber() {
 		first, columns = 1, columns[1:]
 		notices = append(notices, fmt.Sprintf("%q: the first column has no name and numbers the rows, so it was left out: "+
-			"to keep it, read the file with duckwolfe_read(path)", table.Paths[0]))
+			"to keep it, read the file with duckwolfe_read(path, types := {'column0': 'BIGINT'})", table.Paths[0]))
 	}
 	names, err := r.resolve(untyped(columns))
 	if err != nil {
@@ -154,6 +148,8 @@ func (r request) assignColumns(table *tabular.Table) (first int, notices []strin
 		column := &columns[i]
 		role, used := r.roleOf(column.Name, names)
 		switch {
+		case r.Layout == "":
+			column.UseAsAny()
 		case !used:
 			continue
 		case role.kind == asID:

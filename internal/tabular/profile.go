@@ -8,14 +8,14 @@ import (
 
 // profile is what a sample shows of one column.
 type profile struct {
-	fits            readings // what every filled cell can be read as
-	filled, numbers int
-	coded           bool // has a cell like 007
-	points, commas  bool // in its numbers
-	bareWords       bool // has a word without quotes
-	abbreviations   bool // has a word like EU, so that NA may be one too
-	firstNA         string
-	foreign         string // the first cell that is not UTF-8
+	fits               readings // what every filled cell can be read as
+	filled, numbers    int
+	coded              bool // has a cell like 007
+	points, commas     bool // in its numbers
+	bareWords          bool // has a word without quotes
+	abbreviations      bool // has a word like EU, so that NA may be one too
+	firstNA, firstWord string
+	foreign            string // the first cell that is not UTF-8
 
 	unnamed   bool
 	uncounted bool // does not count 0, 1, 2 or 1, 2, 3
@@ -40,6 +40,9 @@ func (p *profile) add(c cell, options *Options, describe func() string) {
 	p.filled++
 	switch {
 	case found == 0:
+		if p.firstWord == "" {
+			p.firstWord = describe()
+		}
 		p.bareWords = p.bareWords || !c.quoted
 		p.abbreviations = p.abbreviations || !c.quoted && isAbbreviation(c.text)
 		if p.foreign == "" && !utf8.Valid(c.text) {

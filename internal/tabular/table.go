@@ -79,6 +79,7 @@ type Column struct {
 	Partition bool `json:",omitempty"`
 
 	declared string // the SQL type that the user gave
+	isID     bool
 	profile  profile
 }
 
@@ -92,7 +93,7 @@ func (c *Column) SQLType() string {
 
 // UseAsID keeps ids such as 1.1 and 1.10 apart, and reads 12.0 as 12.
 func (c *Column) UseAsID() {
-	switch {
+	switch c.isID = true; {
 	case c.declared != "" || c.Type != Number:
 	case c.profile.fits&asWhole != 0 && c.Decimal == '.':
 		c.Type = Integer
@@ -112,16 +113,29 @@ func (c *Column) UseAsNumber() {
 // UseAsData keeps a stray cell from turning a column of numbers into text.
 // With widen, cells beyond the sample may be any number.
 func (c *Column) UseAsData(widen bool) {
-	p := c.profile
-	stray := c.Type == Text && p.numbers > 0 && 2*p.numbers >= p.filled && !p.coded
-	if stray || widen && (c.Type == Integer || p.filled == 0) {
+	if c.hasStray() || widen && (c.Type == Integer || c.profile.filled == 0) {
 		c.UseAsNumber()
 	}
 }
 
+// UseAsAny is for a column of unknown use, where whole numbers and words
+// together may be ids.
+func (c *Column) UseAsAny() {
+	if c.profile.points || c.profile.commas {
+		c.UseAsData(false)
+	}
+}
+
+func (c *Column) hasStray() bool {
+	p := &c.profile
+	return c.declared == "" && c.Type == Text && p.firstWord != "" && 2*p.numbers >= p.filled && !p.coded
+}
+
 // IsRowNumber reports whether this is the unnamed index that pandas and R save.
 func (c *Column) IsRowNumber() bool {
-	return c.profile.unnamed && c.Type == Integer && !c.profile.uncounted
+
+	return c.profile.unnamed && c.Type == Integer && c.declared == "" && !c.profile.uncounted
+
 }
 
 // Notices tell of the guesses that concern this column.
@@ -129,6 +143,10 @@ func (c *Column) Notices() (notices []string) {
 	if p := c.profile; p.foreign != "" {
 		notices = append(notices, fmt.Sprintf("%s is not UTF-8 and was read as Windows-1252: if that is wrong, %s",
 			p.foreign, pass("encoding := 'windows-1250' or another")))
+	}
+	if c.hasStray() && !c.isID {
+		notices = append(notices, fmt.Sprintf("%s is not a number, so the whole column was read as text: to read numbers, mend it, or %s",
+			c.profile.firstWord, pass("missing := [...]")))
 	}
 	switch p := c.profile; {
 	case p.firstNA == "" || c.Type != Text || p.filled == 0:
