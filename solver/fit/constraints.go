@@ -1,0 +1,77 @@
+package fit
+
+import (
+	"context"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/activeset"
+	"github.com/duckwolfe/duckwolfe/solver/internal/domain"
+	"github.com/duckwolfe/duckwolfe/solver/internal/polytope"
+)
+
+// intersect cuts the simple domain with the constraints, rewritten for u.
+func (s *space) intersect(ctx context.Context) (*polytope.Set, error) {
+	constraints := slices.Clone(s.Constraints)
+	for i, c := range constraints {
+		constraints[i].Coefficients = slices.Clone(c.Coefficients)
+		for k, feature := range c.Variables {
+			if k < len(c.Coefficients) && 0 <= feature && feature < s.features { // polytope.New reports the rest
+				constraints[i].Coefficients[k] /= s.deviation(feature)
+			}
+		}
+	}
+	var outer polytope.Domain
+	switch simple := s.simple.(type) {
+	case domain.L1:
+		outer = polytope.L1(s.features, simple.Radius)
+	case domain.L2:
+		outer = polytope.L2(s.features, simple.Radius)
+	case domain.Simplex:
+		outer = polytope.Simplex(s.features, simple.Radius)
+	case domain.Box:
+		outer = polytope.Box(simple.Lower, simple.Upper)
+	}
+	return polytope.New(ctx, outer, constraints, s.Names)
+}
+
+// minimize moves x towards the minimum of the quadratic that has the gradient g
+// there. In an uncut l1 ball or simplex, x may be the working features alone.
+func (s *space) minimize(ctx context.Context, h activeset.Hessian, g, x []float64) error {
+	if s.cut == nil {
+		return activeset.Minimize(ctx, h, g, x, s.simple)
+	}
+	q := &quadratic{hessian: h, origin: slices.Clone(x), slope: g, move: make([]float64, len(x))}
+	goal := polytope.Goal{Tolerance: 1e-6, Calls: 300}
+	if _, cheap := h.(*activeset.Matrix); cheap {
+		goal.Calls = 20_000
+	}
+	_, err := s.cut.Minimize(q, x, goal)
+	if q.err != nil {
+		return q.err
+	}
+	return err
+}
+
+// quadratic is a polytope.Smooth that is 0 at its origin.
+type quadratic struct {
+	hessian             activeset.Hessian
+	origin, slope, move []float64
+	err                 error
+}
+
+func (q *quadratic) Evaluate(gradient, x []float64) float64 {
+	q.Curve(gradient, floats.SubTo(q.move, x, q.origin))
+	value := floats.Dot(q.slope, q.move) + floats.Dot(gradient, q.move)/2
+	floats.Add(gradient, q.slope)
+	return value
+}
+
+func (q *quadratic) Diagonal(out, _ []float64) { copy(out, q.hessian.Diagonal()) }
+
+func (q *quadratic) Curve(out, v []float64) {
+	if q.err == nil {
+		q.err = q.hessian.Times(out, v)
+	}
+}

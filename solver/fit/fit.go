@@ -1,0 +1,196 @@
+// Package fit fits linear models whose weights must lie in a convex set, and
+// proves how near each fit is to the best one. [Solve] works on rows in memory
+// and [Stream] on rows that pass by once. Package arrowio feeds both from Arrow.
+package fit
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/duckwolfe/duckwolfe/solver"
+)
+
+// Problem is to minimise the weighted mean of a loss of ŷ = w·x + intercept,
+// over the weights w in a domain. The zero value is the lasso, with an
+// intercept and a radius chosen on held-out rows.
+type Problem struct {
+	Loss Loss
+	// Delta is where [Huber] turns from quadratic to linear. Zero means 1.
+	Delta  float64
+	Domain Domain
+	// Radius is the size of the domain. Zero means one chosen on held-out rows
+	// for [L1] and [L2], and 1 for [Simplex].
+	Radius float64
+	// Lower and Upper are the sides of a [Box]: one number for all features or
+	// one for each. A side that is nil is at ±Radius.
+	Lower, Upper []float64
+	// Constraints cut the domain. They speak of the weights as reported.
+	Constraints []solver.Constraint
+	NoIntercept bool
+	// Standardize applies the domain to each weight times the standard deviation
+	// of its feature. The reported weights are in the original units.
+	Standardize bool
+	// Names, if set, stand for the features in errors.
+	Names []string
+}
+
+// Domain is the kind of set that holds the weights.
+type Domain string
+
+// The domains. The zero value means L1.
+const (
+	L1      Domain = "l1"      // Σ|w| ≤ Radius
+	L2      Domain = "l2"      // √(Σw²) ≤ Radius
+	Box     Domain = "box"     // Lower ≤ w ≤ Upper
+	Simplex Domain = "simplex" // w ≥ 0 and Σw = Radius
+)
+
+// Method is an algorithm.
+type Method string
+
+// The methods. The zero value means Auto.
+const (
+	Auto        Method = "auto"         // SFW, then Newton steps until the gap is small
+	SFW         Method = "sfw"          // the paper's Algorithm 1
+	MinibatchFW Method = "minibatch_fw" // Frank-Wolfe on the gradient of one batch
+	GrowingFW   Method = "growing_fw"   // the same with Batch·t² rows at step t
+	FW          Method = "fw"           // Frank-Wolfe on the exact gradient
+)
+
+// Settings say how to solve. Zero values take defaults.
+type Settings struct {
+	Method Method
+	// Iterations and Batch count the Frank-Wolfe steps and the rows of each.
+	Iterations, Batch int
+	// Rho and Step are as in [solver.Settings].
+	Rho, Step solver.Schedule
+	// Tolerance is the gap, as a share of the objective, at which a fit has
+	// converged. Zero means 1e-5.
+	Tolerance float64
+	Seed      uint64
+	// Trace asks for Result.Trace, which may cost extra passes over the rows.
+	Trace bool
+}
+
+// Status says how a fit ended.
+type Status string
+
+// The statuses.
+const (
+	// Converged means that the gap is within the tolerance, or that the loss is 0 but for rounding.
+	Converged Status = "converged"
+	// IterationLimit means that the steps ran out first.
+	IterationLimit Status = "iteration_limit"
+	// Stalled means that rounding keeps the gap from closing further.
+	Stalled Status = "stalled"
+	// Streamed is the normal end of a [Stream], which proves no gap.
+	Streamed Status = "streamed"
+	// OrderedStream means that the target drifted along a [Stream], so that the
+	// model was fitted to its buffer instead.
+	OrderedStream Status = "ordered_stream"
+)
+
+// Result is a fitted model.
+type Result struct {
+	Weights   []float64
+	Intercept float64
+	// Objective is the mean loss. Gap is the Frank-Wolfe gap, so that no model in
+	// the domain is below Objective − Gap. It is NaN after a [Stream].
+	Objective, Gap float64
+	// Radius is the one given or chosen; 0 for a box given by its sides.
+	Radius float64
+	// Deviations are what Problem.Standardize divided the features by, or nil.
+	Deviations []float64
+	Status     Status
+	// Iterations counts the Frank-Wolfe steps and the Newton steps.
+	Iterations int
+	Trace      []Progress
+}
+
+// Progress is the state of a fit after some iterations.
+type Progress struct {
+	Iteration int
+	// Samples counts the rows read for gradients so far.
+	Samples        int
+	Objective, Gap float64
+	// Elapsed leaves out the time spent on the trace itself.
+	Elapsed time.Duration
+}
+
+// Solve fits a model to the rows, which it does not change. The same rows in
+// the same order give the same result on any number of threads.
+func Solve(ctx context.Context, rows Rows, problem Problem, settings Settings) (Result, error) {
+	if err := errors.Join(problem.Validate(), settings.validate()); err != nil {
+		return Result{}, err
+	}
+	problem, settings = problem.withDefaults(), settings.withDefaults()
+	if err := rows.validate(problem.Loss); err != nil {
+		return Result{}, err
+	}
+	j, err := newJob(ctx, rows.weighty(), problem, settings)
+	if err != nil {
+		return Result{}, err
+	}
+	return j.solve()
+}
+
+// Validate reports what is wrong with a problem, as far as that shows without the rows.
+func (p Problem) Validate() error {
+	p = p.withDefaults()
+	switch {
+	case !slices.Contains([]Loss{Squared, Logistic, SquaredHinge, Huber}, p.Loss):
+		return fmt.Errorf("unknown loss %q: choose one of squared, logistic, squared_hinge, huber", p.Loss)
+	case !slices.Contains([]Domain{L1, L2, Box, Simplex}, p.Domain):
+		return fmt.Errorf("unknown domain %q: choose one of l1, l2, box, simplex", p.Domain)
+	case !finite(p.Radius) || p.Radius < 0:
+		return fmt.Errorf("radius must be above 0, got %v", p.Radius)
+	case !finite(p.Delta) || p.Delta < 0:
+		return fmt.Errorf("delta must be above 0, got %v", p.Delta)
+	case p.Domain != Box && (p.Lower != nil || p.Upper != nil):
+		return fmt.Errorf("lower and upper are the sides of the domain 'box', but the domain is '%s'", p.Domain)
+	case p.Domain != Box:
+		return nil
+	case p.Radius > 0 && p.Lower != nil && p.Upper != nil:
+		return errors.New("radius does nothing to a box that has both lower and upper: leave it out")
+	case p.Radius == 0 && (p.Lower == nil || p.Upper == nil) && len(p.Constraints) == 0:
+		return errors.New("the box is unbounded: give both lower and upper, or a radius for the missing side")
+	}
+	if each := max(1, len(p.Lower), len(p.Upper)); each == 1 {
+		_, err := p.box(each)
+		return err
+	}
+	return nil
+}
+
+func (p Problem) withDefaults() Problem {
+	p.Loss, p.Domain, p.Delta = cmp.Or(p.Loss, Squared), cmp.Or(p.Domain, L1), cmp.Or(p.Delta, 1)
+	if p.Domain == Simplex {
+		p.Radius = cmp.Or(p.Radius, 1)
+	}
+	return p
+}
+
+func (s Settings) validate() error {
+	switch {
+	case !slices.Contains([]Method{"", Auto, SFW, MinibatchFW, GrowingFW, FW}, s.Method):
+		return fmt.Errorf("unknown method %q: choose one of auto, sfw, minibatch_fw, growing_fw, fw", s.Method)
+	case s.Iterations < 0 || s.Batch < 0 || !(s.Tolerance >= 0):
+		return errors.New("the iterations, the batch and the tolerance cannot be negative")
+	}
+	return nil
+}
+
+func (s Settings) withDefaults() Settings {
+	s.Method, s.Tolerance = cmp.Or(s.Method, Auto), cmp.Or(s.Tolerance, 1e-5)
+	if s.Method != Auto && s.Method != SFW {
+		s.Rho = solver.Schedule{Scale: 1}
+	}
+	return s
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

@@ -1,0 +1,162 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/activeset"
+	"github.com/duckwolfe/duckwolfe/solver/internal/domain"
+)
+
+// newtonModel is the curvature of the mean loss in some of the features. With
+// an intercept the features are measured from their means, which parts the
+// weights from the intercept.
+type newtonModel struct {
+	working   []int // the features, in increasing order
+	stride    int
+	hessian   activeset.Hessian // in u
+	mean      []float64
+	stiffness float64 // the curvature in the intercept
+	uses      int
+}
+
+// Limits on the size of a Hessian that is held in full.
+const smallMatrix, largestMatrix = 300, 2048
+
+// newtonTarget minimises the quadratic model at p over the domain.
+func (j *job) newtonTarget(p *point, rough bool) (u []float64, intercept float64, err error) {
+	if err = j.updateModel(p, rough); err != nil {
+		return nil, 0, err
+	}
+	m, sums := j.model, &p.sums
+	x, g := picked(nil, p.u, m.working), make([]float64, len(m.working))
+	for k, curvature := range m.hessian.Diagonal() {
+		feature := m.working[k]
+		slope := sums.Gradient[feature] - m.mean[k]*sums.Slope
+		// What is left of a constant feature's slope is rounding.
+		if curvature > 0 || math.Abs(slope) > 1e-10*math.Abs(sums.SignedGradient[feature]) {
+			g[k] = slope / sums.Weight / j.deviation(feature)
+		}
+	}
+	if err = j.minimize(j.ctx, m.hessian, g, x); err != nil {
+		return nil, 0, err
+	}
+
+	u, intercept = slices.Clone(p.u), p.intercept
+	for k, feature := range m.working {
+		intercept -= m.mean[k] * (x[k] - u[feature]) / j.deviation(feature)
+		u[feature] = x[k]
+	}
+	if !j.NoIntercept && m.stiffness > 0 {
+		intercept -= sums.Slope / sums.Weight / m.stiffness
+	}
+	return u, intercept, nil
+}
+
+func (s *space) deviation(feature int) float64 {
+	if s.deviations == nil {
+		return 1
+	}
+	return s.deviations[feature]
+}
+
+func (j *job) updateModel(p *point, rough bool) (err error) {
+	m := &newtonModel{working: j.workingSet(p), stride: 1}
+	size := len(m.working)
+	if rough && j.rows.denseWidth() > 16 { // otherwise the Hessian costs no more than a gradient
+		m.stride = j.roughStride(size)
+	}
+	if old := j.model; old != nil {
+		old.uses++
+		m.uses = old.uses
+		if j.loss == Squared && old.stride <= m.stride && size <= smallMatrix && slices.Equal(old.working, m.working) {
+			return nil
+		}
+	}
+	rows, scores := j.rows.every(m.stride), p.scores
+	curvatures := make([]float64, rows.len())
+	for i := range curvatures {
+		curvatures[i] = scores[i*m.stride]
+	}
+	t, total := newTerms(rows.len()), rows.totalWeight()
+	for from := 0; from < rows.len(); from += block {
+		part := curvatures[from:min(from+block, rows.len())]
+		j.evaluate(&t, part, &rows, from)
+		for i, curvature := range t.curvature {
+			part[i] = curvature / total
+		}
+	}
+
+	// Factoring costs size³, which pays on many rows, or when conjugate gradients have been slow.
+	const slowAfter = 25
+	cheap := float64(size)*float64(size)*float64(size) <= 300*float64(rows.len()*rows.rowCost())
+	if j.model = m; size > largestMatrix || size > smallMatrix && !cheap && m.uses < slowAfter {
+		return j.implicitModel(m, &rows, curvatures)
+	}
+	found, err := j.moments(&rows, curvatures, m.working)
+	if err != nil {
+		return err
+	}
+	m.mean, m.stiffness, m.hessian = found.mean, found.weight, j.standardizeMatrix(found.scatter, m.working)
+	return nil
+}
+
+func (s *space) standardizeMatrix(matrix *activeset.Matrix, working []int) *activeset.Matrix {
+	if s.deviations != nil {
+		for a, down := range working {
+			for b, across := range working {
+				matrix.Row(a)[b] /= s.deviations[down] * s.deviations[across]
+			}
+		}
+	}
+	return matrix
+}
+
+// workingSet is the features that the next step may change. In a sparse domain
+// these are the ones in use, and as many again of those with the steepest slope.
+func (j *job) workingSet(p *point) []int {
+	const few = 128
+	_, isL1 := j.simple.(domain.L1)
+	_, isSimplex := j.simple.(domain.Simplex)
+	if j.features <= few || j.cut != nil || !isL1 && !isSimplex {
+		return allOf(j.features)
+	}
+	type candidate struct {
+		feature int
+		pull    float64
+	}
+	var (
+		working []int
+		unused  []candidate
+	)
+	price := math.Inf(1) // the least pull among the features in use
+	for feature, weight := range p.u {
+		pull := (j.centre[feature]*p.sums.Slope - p.sums.Gradient[feature]) / j.deviation(feature)
+		if weight < 0 || weight == 0 && isL1 && pull < 0 {
+			pull = -pull
+		}
+		if weight != 0 {
+			working, price = append(working, feature), min(price, pull)
+		} else {
+			unused = append(unused, candidate{feature, pull})
+		}
+	}
+	if len(working) > 0 && j.size(p.u) >= j.Radius*(1-1e-9) {
+		unused = slices.DeleteFunc(unused, func(c candidate) bool { return c.pull < price })
+	}
+	slices.SortFunc(unused, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.pull, a.pull), a.feature-b.feature) })
+	for _, c := range unused[:min(len(unused), max(len(working), few/2))] {
+		working = append(working, c.feature)
+	}
+	slices.Sort(working)
+	return working
+}
+
+func allOf(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}

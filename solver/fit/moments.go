@@ -1,0 +1,169 @@
+package fit
+
+import (
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/internal/parallel"
+	"github.com/duckwolfe/duckwolfe/solver/internal/activeset"
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
+)
+
+// moments are the weight Σh, the mean, and the scatter Σh(x − mean)(x − mean)ᵀ of
+// rows x with weights h. Without an intercept the mean is taken as 0.
+type moments struct {
+	weight  float64
+	mean    []float64
+	scatter *activeset.Matrix
+}
+
+// add joins the moments of other rows, by Chan, Golub and LeVeque's formula.
+func (m *moments) add(other moments) {
+	if m.weight == 0 {
+		*m = other
+		return
+	}
+	if other.weight == 0 {
+		return
+	}
+	share := other.weight / (m.weight + other.weight)
+	apart := floats.SubTo(make([]float64, len(m.mean)), other.mean, m.mean)
+	floats.Add(m.scatter.Values, other.scatter.Values)
+	for a, distance := range apart {
+		kernel.AddScaled(m.scatter.Row(a), m.weight*share*distance, apart)
+	}
+	kernel.AddScaled(m.mean, share, apart)
+	m.weight += other.weight
+}
+
+// products sums h·z·zᵀ, where z is the working dense features less the centre,
+// then a 1, then the working sparse features.
+type products struct {
+	rows   *Rows
+	dense  []int
+	centre []float64 // of the working dense features
+	place  []int32   // for each feature, its place among the working sparse ones plus 1
+	stride int
+	size   int
+
+	gram   []float64 // the dense features and the 1: an upper triangle
+	sparse []float64 // a whole row of z·zᵀ for each sparse feature, with each sparse pair once
+}
+
+// moments takes the moments of the working features.
+func (j *job) moments(rows *Rows, h []float64, working []int) (moments, error) {
+	dense := sort.SearchInts(working, rows.denseWidth())
+	shared := products{rows: rows, dense: working[:dense], centre: picked(nil, j.centre, working[:dense]),
+		stride: kernel.GramStride(dense + 1), size: len(working) + 1}
+	if dense < len(working) {
+		shared.place = make([]int32, rows.Features)
+		for k, feature := range working[dense:] {
+			shared.place[feature] = int32(k + 1)
+		}
+	}
+	n, area := rows.len(), shared.size*shared.size
+	count := min(max(1, n*rows.rowCost()/max(1<<17, area)), 8, max(2, 1<<22/area))
+	parts := make([]products, count)
+	err := parallel.Do(j.ctx, count, func(_, index int) error {
+		p := &parts[index]
+		*p = shared
+		p.gram, p.sparse = make([]float64, p.stride*p.stride), make([]float64, (len(working)-dense)*p.size)
+		const packedRows = 48 // so many stay in the nearest caches
+		packed := make([]float64, min(n, packedRows)*p.stride)
+		for from, end := index*n/count, (index+1)*n/count; from < end && j.ctx.Err() == nil; from += packedRows {
+			p.add(packed, h[from:min(from+packedRows, end)], from)
+		}
+		return nil
+	})
+	if err != nil {
+		return moments{}, err
+	}
+	for _, p := range parts[1:] {
+		floats.Add(parts[0].gram, p.gram)
+		floats.Add(parts[0].sparse, p.sparse)
+	}
+	return parts[0].centred(!j.NoIntercept)
+}
+
+func (p *products) add(packed, h []float64, from int) {
+	var entries []Entry
+	used, dense := 0, len(p.dense)
+	for i, weight := range h {
+		if weight == 0 {
+			continue
+		}
+		root, z := math.Sqrt(weight), packed[used:][:dense+1]
+		used += p.stride
+		if z[dense] = root; dense > 0 {
+			row, centre := p.rows.Dense[from+i], p.centre[:dense]
+			for k, feature := range p.dense {
+				z[k] = root * (row[feature] - centre[k])
+			}
+		}
+		if p.place == nil || p.rows.Sparse == nil {
+			continue
+		}
+		entries = entries[:0]
+		for _, entry := range p.rows.Sparse[from+i] {
+			if place := int(p.place[entry.Feature]); place > 0 {
+				entries = append(entries, Entry{place - 1, root * entry.Value})
+			}
+		}
+		for a, down := range entries {
+			sums := p.sparse[down.Feature*p.size:][:p.size]
+			kernel.AddScaled(sums[:dense+1], down.Value, z)
+			sums = sums[dense+1:]
+			for _, across := range entries[:a+1] {
+				sums[across.Feature] += down.Value * across.Value
+			}
+		}
+	}
+	kernel.AddGram(p.gram, packed[:used], p.stride)
+}
+
+// at is the entry of z·zᵀ for a ≤ b.
+func (p *products) at(a, b int) float64 {
+	one := len(p.dense)
+	if b <= one {
+		return p.gram[a*p.stride+b]
+	}
+	sum := p.sparse[(b-one-1)*p.size+a]
+	if a > one && a != b {
+		sum += p.sparse[(a-one-1)*p.size+b]
+	}
+	return sum
+}
+
+func (p *products) centred(intercept bool) (moments, error) {
+	one, size := len(p.dense), p.size-1
+	place := func(k int) int { // in z
+		if k >= one {
+			return k + 1
+		}
+		return k
+	}
+	m := moments{p.at(one, one), make([]float64, size), &activeset.Matrix{Size: size, Values: make([]float64, size*size)}}
+	constant := make([]bool, size)
+	for k := range size {
+		if intercept && m.weight > 0 {
+			m.mean[k] = p.at(min(place(k), one), max(place(k), one)) / m.weight
+		}
+		square := p.at(place(k), place(k))
+		if !finite(square) {
+			return m, errOverflow
+		}
+		constant[k] = square-m.weight*m.mean[k]*m.mean[k] <= 1e-12*square
+	}
+	for a := range size {
+		for b := a; b < size && !constant[a]; b++ {
+			if !constant[b] {
+				entry := p.at(place(a), place(b)) - m.weight*m.mean[a]*m.mean[b]
+				m.scatter.Values[a*size+b], m.scatter.Values[b*size+a] = entry, entry
+			}
+		}
+	}
+	floats.Add(m.mean[:one], p.centre)
+	return m, nil
+}

@@ -1,0 +1,170 @@
+package fit
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
+)
+
+// stepper takes SFW's steps on rows as they come. For a finish it also sums the
+// loss's quadratic model around a pilot fit, which is exact for the squared loss.
+type stepper struct {
+	*estimator
+	u, average []float64
+	pilot      Result
+	batch      int
+
+	pending  Rows
+	values   []float64   // behind the pending dense rows, each followed by its working response
+	extended [][]float64 // those rows with the response
+	entries  []Entry
+
+	summing bool
+	summed  moments
+}
+
+// mostSummed limits the features of a quadratic model, whose work for each row is their square.
+const mostSummed = 256
+
+// newStepper takes its radius, its scales and any pilot fit from the first rows.
+func newStepper(ctx context.Context, first Rows, problem Problem, settings Settings) (*stepper, error) {
+	j, err := newJob(ctx, first, problem, Settings{Seed: settings.Seed}.withDefaults())
+	if err != nil {
+		return nil, err
+	}
+	s := &stepper{estimator: j.estimator(), batch: cmp.Or(settings.Batch, max(256, first.Features/64))}
+	if settings.Method == Auto {
+		s.pilot, err = j.solve()
+		s.u, s.level = j.standardized(s.pilot.Weights), s.pilot.Intercept
+		for i, w := range s.pilot.Weights {
+			s.level += w * j.centre[i]
+		}
+		s.summing = first.Sparse == nil && first.Features <= mostSummed
+	} else if err = j.prepare(); err == nil {
+		s.u = j.start()
+	}
+	j.rows, j.model, j.settings, j.caution, j.log = Rows{}, nil, settings, 1, &logbook{began: j.log.began}
+	return s, err
+}
+
+// grow makes room for sparse features that have turned up since the first rows.
+func (s *stepper) grow(features int) {
+	extend := func(x []float64, fill float64) []float64 {
+		return append(x, slices.Repeat([]float64{fill}, max(0, features-len(x)))...)
+	}
+	s.u, s.average, s.centre = extend(s.u, 0), extend(s.average, 0), extend(s.centre, 0)
+	if s.deviations != nil {
+		s.deviations = extend(s.deviations, 1)
+	}
+	s.features, s.pending.Features = len(s.u), len(s.u)
+}
+
+func (s *stepper) add(rows *Rows) error {
+	width, chunk := rows.denseWidth(), s.batch*max(1, stretchRows/s.batch)
+	for i := range rows.len() {
+		if rows.Dense != nil {
+			if len(s.values) < (s.pending.len()+1)*(width+1) {
+				// Earlier rows keep their old memory until the next flush.
+				s.values = make([]float64, min(2*s.pending.len()+block, chunk)*(width+1))
+			}
+			row := s.values[s.pending.len()*(width+1):][:width+1]
+			copy(row, rows.Dense[i])
+			s.pending.Dense, s.extended = append(s.pending.Dense, row[:width]), append(s.extended, row)
+		}
+		if rows.Sparse != nil {
+			s.entries = append(s.entries, rows.Sparse[i]...)
+			s.pending.Sparse = append(s.pending.Sparse, s.entries[len(s.entries)-len(rows.Sparse[i]):])
+		}
+		if rows.Weight != nil {
+			s.pending.Weight = append(s.pending.Weight, rows.Weight[i])
+		}
+		if s.pending.Target = append(s.pending.Target, rows.Target[i]); s.pending.len() == chunk {
+			if err := s.flush(rows.Features); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// flush steps on the pending rows and forgets them.
+func (s *stepper) flush(features int) error {
+	s.grow(features)
+	n := s.pending.len()
+	if n == 0 {
+		return nil
+	}
+	done := s.log.iterations
+	s.meanWeight += (s.pending.totalWeight()/float64(n) - s.meanWeight) * float64(n) / float64(s.log.samples+n)
+	resume := func(given, paper solver.Schedule) solver.Schedule {
+		given = cmp.Or(given, paper)
+		given.Offset += float64(done)
+		return given
+	}
+	rho, step := solver.Schedule{Scale: 4, Offset: 8, Power: 2.0 / 3}, solver.Schedule{Scale: 2, Offset: 8, Power: 1} // the paper's
+	if s.settings.Method == Auto { // as if the steps had already led to the pilot
+		step.Offset += 1000
+	}
+	f := &resumed{stepper: s}
+	err := solver.SFW(s.ctx, f, s.set(), s.u, solver.Settings{
+		Iterations: (n + s.batch - 1) / s.batch, Rho: resume(s.settings.Rho, rho), Step: resume(s.settings.Step, step)})
+	if err == nil && s.summing {
+		err = s.sumModel()
+	}
+	if trace := s.log.trace; s.settings.Trace && (trace == nil || 4*s.log.samples > 5*trace[len(trace)-1].Samples) {
+		s.log.trace = append(trace,
+			Progress{s.log.iterations, s.log.samples, f.loss / s.pending.totalWeight(), math.NaN(), time.Since(s.log.began)})
+	}
+	s.pending, s.extended, s.entries = s.pending.slice(0, 0), s.extended[:0], s.entries[:0]
+	return err
+}
+
+// resumed is the objective of a run of SFW that goes on from the last one.
+type resumed struct {
+	*stepper
+	from int
+	loss float64
+}
+
+// AddGradient implements solver.Objective.
+func (r *resumed) AddGradient(d []float64, weight float64, u []float64, _ *rand.Rand) error {
+	if r.from == 0 { // a run starts with d = 0, and the size of weight is ρ
+		kernel.AddScaled(d, 1-math.Abs(weight), r.average)
+		r.average = d
+	}
+	batch := r.pending.slice(r.from, min(r.from+r.batch, r.pending.len()))
+	r.from += r.batch
+	r.log.count(1, batch.len())
+	err := r.addGradient(d, weight, u, &batch)
+	r.loss += r.sums.Loss
+	return err
+}
+
+// sumModel adds the pending rows to the quadratic model. That is least squares
+// with the curvatures as weights, on the scores that Newton's step asks for.
+func (s *stepper) sumModel() error {
+	const caution = 1e-3
+	n, width := s.pending.len(), s.features
+	h, t := make([]float64, n), newTerms(n)
+	for from := 0; from < n; from += block {
+		scores := h[from:min(from+block, n)]
+		s.pending.predict(scores, from, s.pilot.Weights, s.pilot.Intercept)
+		criterion{s.loss, s.delta, caution}.evaluate(&t, scores, &s.pending, from)
+		for i, curvature := range t.curvature {
+			s.extended[from+i][width], scores[i] = scores[i]-t.slope[i]/curvature, curvature
+		}
+	}
+	wider := job{sweeper: sweeper{ctx: s.ctx}, space: s.space, centre: append(s.centre[:width:width], s.flat)}
+	rows := Rows{Features: width + 1, Dense: s.extended, Target: s.pending.Target}
+	found, err := wider.moments(&rows, h, allOf(width+1))
+	if err == nil {
+		s.summed.add(found)
+	}
+	return err
+}

@@ -1,0 +1,260 @@
+package activeset
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
+)
+
+// walk is the primal active-set method on a box, a simplex or an l1 ball. On a
+// face each free variable has an interval, and the sum Σ sign·x may be tight.
+type walk struct {
+	quadratic
+	lower, upper []float64
+	sign         []float64 // nil for a box
+	radius       float64
+	simplex      bool
+	tight        bool
+	free         []int
+	damped       []float64
+	gained       float64 // how far the quadratic has fallen
+
+	d, hd, jump, hjump, reduced []float64
+}
+
+// newWalk takes a box, or with no limits a radius.
+func newWalk(q quadratic, lower, upper []float64, radius float64, simplex bool) *walk {
+	w := &walk{quadratic: q, lower: lower, upper: upper, radius: radius, simplex: simplex, damped: q.damped(0)}
+	w.free = make([]int, 0, len(q.x))
+	vectors(len(q.x), &w.d, &w.hd, &w.jump, &w.hjump, &w.reduced)
+	if radius > 0 {
+		vectors(len(q.x), &w.lower, &w.upper, &w.sign)
+		for j, x := range q.x {
+			w.orient(j, x)
+		}
+		w.tight = simplex || floats.Norm(q.x, 1) >= radius*(1-1e-12)
+	}
+	return w
+}
+
+// orient keeps a variable on one side of 0.
+func (w *walk) orient(j int, side float64) {
+	if side < 0 {
+		w.sign[j], w.lower[j], w.upper[j] = -1, math.Inf(-1), 0
+	} else {
+		w.sign[j], w.lower[j], w.upper[j] = 1, 0, math.Inf(1)
+	}
+}
+
+func (w *walk) inside(j int) bool { return w.lower[j] < w.x[j] && w.x[j] < w.upper[j] }
+
+func (w *walk) run() error {
+	rounds, moves, negligible := 3, 6, 1e-2
+	if w.exact {
+		rounds, moves, negligible = 20+2*len(w.x), 2+len(w.x), 1e-14
+	}
+	for round := range rounds {
+		// The first round may start anywhere on its face, where the multiplier means little.
+		released := round > 0 && w.release()
+		if widened := w.widen(!released); round > 0 && !widened && !released {
+			break
+		}
+		if err := w.system.open(w.free, w.damped); err != nil {
+			return err
+		}
+		before, settled := w.gained, false
+		for move := 0; move < moves && !settled && len(w.free) > 0; move++ {
+			var err error
+			if settled, err = w.move(); err != nil {
+				return err
+			}
+		}
+		if round > 0 && !released && !(w.gained-before > negligible*w.gained) {
+			break
+		}
+	}
+	return nil
+}
+
+// multiplier is the price of the sum's limit. It trusts the flattest variables
+// most, since their gradients are the least disturbed by a small move.
+func (w *walk) multiplier() float64 {
+	var sum, weight float64
+	if w.tight {
+		for j, x := range w.x {
+			if x != 0 {
+				sum -= w.sign[j] * w.g[j] / w.damped[j]
+				weight += 1 / w.damped[j]
+			}
+		}
+	}
+	if weight == 0 {
+		return 0
+	}
+	return sum / weight
+}
+
+// release lets the point leave the surface of an l1 ball if that would gain.
+func (w *walk) release() bool {
+	if w.simplex || w.multiplier() >= 0 {
+		return false
+	}
+	w.tight = false
+	return true
+}
+
+// widen frees the variables inside their intervals and, if admit is set, those
+// that would gain by leaving a limit. It reports whether there are any such.
+func (w *walk) widen(admit bool) (widened bool) {
+	price := w.multiplier()
+	w.free = w.free[:0]
+	for j, x := range w.x {
+		if w.inside(j) {
+			w.free = append(w.free, j)
+			continue
+		}
+		slope := w.g[j]
+		if w.sign != nil {
+			if !w.simplex {
+				w.orient(j, -slope)
+			}
+			slope += price * w.sign[j]
+		}
+		if admit && (slope < 0 && x < w.upper[j] || slope > 0 && x > w.lower[j]) {
+			w.free, widened = append(w.free, j), true
+		}
+	}
+	return widened
+}
+
+// move takes Newton's step on the face as far as the domain allows, and reports
+// whether that was all the way.
+func (w *walk) move() (settled bool, err error) {
+	if err = w.direction(); err != nil {
+		return false, err
+	}
+	reach, blocker := w.reach()
+	gain, err := w.gain(w.hd, w.d, reach)
+	if err != nil {
+		return false, err
+	}
+	jumped := false
+	if reach < 1 {
+		if jumped, err = w.tryJumps(reach, gain); err != nil {
+			return false, err
+		}
+	}
+	if !jumped {
+		w.advance(reach, blocker)
+		w.gained += gain
+	}
+	for position, j := range slices.Backward(w.free) {
+		if w.d[j] <= 0 && w.x[j] <= w.lower[j] || w.d[j] >= 0 && w.x[j] >= w.upper[j] {
+			w.system.drop(position)
+			w.free[position] = -1
+		}
+	}
+	w.free = slices.DeleteFunc(w.free, func(j int) bool { return j < 0 })
+	return reach >= 1, w.ctx.Err()
+}
+
+func (w *walk) direction() error {
+	if !w.tight {
+		return w.system.solve(w.d, w.g, nil)
+	}
+	// Working relative to the flattest variable keeps its long step from cancelling.
+	flattest := w.free[0]
+	for _, j := range w.free {
+		if w.damped[j] < w.damped[flattest] {
+			flattest = j
+		}
+	}
+	floats.AddScaledTo(w.reduced, w.g, -w.g[flattest]*w.sign[flattest], w.sign)
+	err := w.system.solve(w.d, w.reduced, w.sign)
+	w.d[flattest] = 0
+	w.d[flattest] = -w.sign[flattest] * floats.Dot(w.sign, w.d)
+	return err
+}
+
+// reach is the share of the step that stays in the domain, and the variable
+// that ends it, or -1.
+func (w *walk) reach() (reach float64, blocker int) {
+	reach, blocker = 1, -1
+	for _, j := range w.free {
+		if w.d[j] != 0 {
+			if share := (w.limit(j) - w.x[j]) / w.d[j]; share < reach {
+				reach, blocker = share, j
+			}
+		}
+	}
+	if w.sign != nil && !w.tight {
+		room, growth := max(0, w.radius-floats.Norm(w.x, 1)), floats.Dot(w.sign, w.d)
+		if growth*reach > room {
+			return room / growth, -1
+		}
+	}
+	return reach, blocker
+}
+
+// limit is the end of its interval that a variable is moving towards.
+func (w *walk) limit(j int) float64 {
+	if w.d[j] < 0 {
+		return w.lower[j]
+	}
+	return w.upper[j]
+}
+
+// gain is how far the quadratic falls over a share of the step d. It writes H·d to hd.
+func (w *walk) gain(hd, d []float64, share float64) (float64, error) {
+	if share == 0 {
+		return 0, nil
+	}
+	err := w.h.Times(hd, d)
+	return -share * (floats.Dot(w.g, d) + share*floats.Dot(d, hd)/2), err
+}
+
+func (w *walk) advance(share float64, blocker int) {
+	for _, j := range w.free {
+		w.x[j] = min(max(w.x[j]+share*w.d[j], w.lower[j]), w.upper[j])
+	}
+	kernel.AddScaled(w.g, share, w.hd)
+	if blocker >= 0 {
+		w.x[blocker] = w.limit(blocker)
+	} else if share < 1 {
+		w.tight = true
+	}
+}
+
+// tryJumps looks for a longer step that, pulled back into the domain, gains more
+// than toBeat. One such step can fix many variables.
+func (w *walk) tryJumps(reach, toBeat float64) (jumped bool, err error) {
+	tries := 8
+	if w.exact {
+		tries = min(3, len(w.free)/8)
+	}
+	for share := 1.0; share > reach && tries > 0; share, tries = share/3, tries-1 {
+		target := w.reduced
+		for j, x := range w.x {
+			target[j] = min(max(x+share*w.d[j], w.lower[j]), w.upper[j])
+		}
+		sum := floats.Norm(target, 1)
+		tight := w.tight || w.sign != nil && sum >= w.radius
+		if tight {
+			kernel.Scale(target, w.radius/sum)
+		}
+		gain, err := w.gain(w.hjump, floats.SubTo(w.jump, target, w.x), 1)
+		if err != nil {
+			return false, err
+		}
+		if gain > max(0, toBeat) {
+			copy(w.x, target)
+			floats.Add(w.g, w.hjump)
+			w.tight, w.gained = tight, w.gained+gain
+			return true, nil
+		}
+	}
+	return false, nil
+}
