@@ -17,7 +17,7 @@ type RatingsOptions struct {
 	// same ones for any order or split of the rows. A user is kept whole.
 	Sample int
 	Seed   uint64
-	// MaxRows is the most rows to hold; beyond it users are sampled. 0 means 100 million.
+	// MaxRows is the most rows to hold; beyond it users are sampled. 0 means 250 million.
 	MaxRows int
 	// Values must lie in [Least, Most]. Most = 0 means 1e100.
 	Least, Most float64
@@ -56,7 +56,7 @@ const (
 )
 
 const (
-	defaultMaxRows = 100_000_000
+	defaultMaxRows = 250_000_000
 	largestValue   = 1e100
 	// Letting the sample grow this far beyond its size makes cutting it back rare.
 	overshoot = 1.25

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"strconv"
-	"time"
 
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
@@ -100,19 +99,17 @@ func solveSelect(ctx context.Context, c *selectCall, held *selectSink) (selectRe
 	}
 	limits := held.candidates.limits(c, ground.Table.Items, ground.FindItem)
 	row.Items = ground.Table.Items - len(limits.Exclude)
-	started := time.Now()
 	result, err := selection.Solve(ctx, selection.Problem{Function: ground.function, Limits: limits, Name: quotedID(ground.ItemID)}, c.settings)
 	if err != nil {
 		return row, err
 	}
-	row.Seconds = time.Since(started).Seconds()
 	row.fill(result, ground.ItemID)
 	return row, nil
 }
 
 func (row *selectResult) fill(result *selection.Result, id func(item int) string) {
 	row.Value, row.Bound, row.Iterations = known(result.Value), known(result.Bound), result.Iterations
-	row.Guarantee, row.Curvature = known(result.Guarantee), known(result.Curvature)
+	row.Guarantee, row.Curvature, row.Seconds = known(result.Guarantee), known(result.Curvature), result.Elapsed.Seconds()
 	for i, pick := range result.Picks {
 		row.Selection = append(row.Selection, pickRow{i + 1, id(pick.Item), pick.Gain, pick.Value, row.Bound})
 	}

@@ -29,6 +29,7 @@ type run struct {
 }
 
 func newRun(ctx context.Context, problem Problem, settings Settings) (*run, error) {
+	started := time.Now()
 	l, err := problem.checkedLimits()
 	if err != nil {
 		return nil, err
@@ -40,7 +41,7 @@ func newRun(ctx context.Context, problem Problem, settings Settings) (*run, erro
 		return nil, errors.New("method 'sga' projects onto k and quotas only: choose another method for these limits")
 	}
 	f := problem.Function.f
-	r := &run{ctx: ctx, f: f, traits: f.Traits(), limits: l, settings: settings, prover: bound.NewProver(f, l), started: time.Now()}
+	r := &run{ctx: ctx, f: f, traits: f.Traits(), limits: l, settings: settings, prover: bound.NewProver(f, l), started: started}
 	r.fillDefaults()
 	return r, r.settings.Rho.Validate()
 }

@@ -86,6 +86,8 @@ type Result struct {
 	Value, Bound float64
 	// Iterations is how many the method made.
 	Iterations int
+	// Elapsed is the time of the solve, without that of finding the curvature.
+	Elapsed time.Duration
 
 	// Fractional is the point that was rounded; nil for the greedy methods.
 	Fractional []float64
@@ -137,6 +139,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	if r.traits.Estimated {
 		result.Bound = math.NaN()
 	}
+	result.Elapsed = time.Since(r.started)
 	if result.Curvature, result.Guarantee = math.NaN(), math.NaN(); settings.Details {
 		result.Curvature = r.curvature()
 		result.Guarantee = r.guarantee(result.Curvature)
