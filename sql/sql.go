@@ -13,6 +13,7 @@ package sql
 import (
 	"embed"
 	"io/fs"
+	"slices"
 	"strings"
 )
 
@@ -26,6 +27,9 @@ func Source() string {
 	var all strings.Builder
 	// The files are embedded, so reading them cannot fail.
 	names, _ := fs.Glob(files, "*.sql")
+	// A macro can use only those defined before it.
+	const common = "common.sql"
+	names = slices.Insert(slices.DeleteFunc(names, func(name string) bool { return name == common }), 0, common)
 	for _, name := range names {
 		text, _ := files.ReadFile(name)
 		all.Write(text)
