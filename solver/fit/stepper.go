@@ -108,7 +108,7 @@ func (s *stepper) flush(features int) error {
 		return given
 	}
 	rho, step := solver.Schedule{Scale: 4, Offset: 8, Power: 2.0 / 3}, solver.Schedule{Scale: 2, Offset: 8, Power: 1} // the paper's
-	if s.settings.Method == Auto { // as if the steps had already led to the pilot
+	if s.settings.Method == Auto {                                                                                    // as if the steps had already led to the pilot
 		step.Offset += 1000
 	}
 	f := &resumed{stepper: s}

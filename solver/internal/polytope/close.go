@@ -29,7 +29,7 @@ func openSides(lower, upper []float64) (sides []unboundedError) {
 }
 
 // closeBox replaces each infinite bound by a finite one that cuts off no point
-// that meets the rows. It fails with errInfeasible or an unboundedError.
+// that meets the rows. It fails with ErrInfeasible or an unboundedError.
 func closeBox(ctx context.Context, rows []row, lower, upper []float64) error {
 	for pass := 0; pass < 8 && len(openSides(lower, upper)) > 0; pass++ {
 		for _, r := range rows {
@@ -43,12 +43,12 @@ func closeBox(ctx context.Context, rows []row, lower, upper []float64) error {
 	}
 	// Try ever wider boxes. A convex set that meets one and stays clear of its
 	// walls lies inside it.
-	err, scale := errInfeasible, naturalScale(rows, lower, upper)
+	err, scale := ErrInfeasible, naturalScale(rows, lower, upper)
 	for _, factor := range []float64{1e1, 1e3, 1e6, 1e9} {
 		wall := factor * scale
 		p := newProgram(newSystem(rows, clamped(lower, wall), clamped(upper, wall)))
 		var touched bool
-		if _, touched, err = p.firstToReach(ctx, sides, wall/2); errors.Is(err, errInfeasible) && factor < 1e6 {
+		if _, touched, err = p.firstToReach(ctx, sides, wall/2); errors.Is(err, ErrInfeasible) && factor < 1e6 {
 			continue
 		} else if err != nil {
 			return err

@@ -19,7 +19,7 @@ func explainConflict(ctx context.Context, domain Domain, rows []row) error {
 	var names []string
 	conflicts := func(count int) bool {
 		_, err := build(ctx, domain, slices.Concat(found, rows[:count]))
-		return errors.Is(err, errInfeasible)
+		return errors.Is(err, ErrInfeasible)
 	}
 	for {
 		count := sort.Search(len(rows), conflicts)
@@ -39,10 +39,10 @@ func explainConflict(ctx context.Context, domain Domain, rows []row) error {
 	case len(names) == 0:
 		return fmt.Errorf("the bounds are infeasible: no point of %v lies between lower and upper", domain)
 	case len(names) == 1:
-		return fmt.Errorf("%w: %s cannot hold within %v, so loosen one or the other", errInfeasible, names[0], domain)
+		return fmt.Errorf("%w: %s cannot hold within %v, so loosen one or the other", ErrInfeasible, names[0], domain)
 	}
 	return fmt.Errorf("%w: %s cannot hold together with %s within %v, so loosen one of them",
-		errInfeasible, names[0], strings.Join(names[1:], " and "), domain)
+		ErrInfeasible, names[0], strings.Join(names[1:], " and "), domain)
 }
 
 // NotDownClosed names a constraint that some point of the set would break if

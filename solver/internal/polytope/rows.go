@@ -82,19 +82,19 @@ func span(value, lower, upper float64) (least, most float64) {
 }
 
 // absorb narrows the bounds by each row of one variable and returns the other
-// rows. It fails with errInfeasible if that leaves nothing.
+// rows. It fails with ErrInfeasible if that leaves nothing.
 func absorb(rows []row, lower, upper []float64) (general []row, err error) {
 	for _, r := range rows {
 		switch len(r.entries) {
 		case 0:
 			if r.lower > 0 || r.upper < 0 {
-				return nil, errInfeasible
+				return nil, ErrInfeasible
 			}
 		case 1:
 			j, a := r.entries[0].index, r.entries[0].value
 			least, most := min(r.lower/a, r.upper/a), max(r.lower/a, r.upper/a)
 			if least-upper[j] > feasibleWithin*math.Abs(least) || lower[j]-most > feasibleWithin*math.Abs(most) {
-				return nil, errInfeasible
+				return nil, ErrInfeasible
 			}
 			lower[j], upper[j] = clamp(least, lower[j], upper[j]), clamp(most, lower[j], upper[j])
 		default:

@@ -47,7 +47,7 @@ func New(ctx context.Context, domain Domain, constraints []solver.Constraint, na
 	}
 	for j, lower := range domain.lower {
 		if upper := domain.upper[j]; !(lower <= upper && lower < infinity && upper > -infinity) {
-			return nil, fmt.Errorf("%s has the lower bound %v, which is not below its upper bound %v", Name(names, j), lower, upper)
+			return nil, fmt.Errorf("%s has the lower bound %v above its upper bound %v: lower must not exceed upper", Name(names, j), lower, upper)
 		}
 	}
 	rows, general := make([]row, len(constraints)), 0
@@ -66,7 +66,7 @@ func New(ctx context.Context, domain Domain, constraints []solver.Constraint, na
 	}
 
 	s, err := build(ctx, domain, rows)
-	if errors.Is(err, errInfeasible) {
+	if errors.Is(err, ErrInfeasible) {
 		return nil, explainConflict(ctx, domain, rows)
 	}
 	if open, ok := errors.AsType[unboundedError](err); ok {
@@ -162,7 +162,7 @@ func (s *Set) findStart() error {
 		}
 	}
 	if s.domain.shape == l2Ball && floats.Norm(s.start, 2) > s.domain.radius*(1+feasibleWithin) {
-		return errInfeasible
+		return ErrInfeasible
 	}
 	return nil
 }
@@ -188,6 +188,30 @@ func (s *Set) expandGradient(out, d []float64) {
 	if clear(out[copy(out, d):]); s.domain.shape == l1Ball {
 		floats.ScaleTo(out[s.n:2*s.n], -1, d)
 	}
+}
+
+// Part is the part of the set within a box. If that is empty the error is a
+// plain [ErrInfeasible].
+func (s *Set) Part(lower, upper []float64) (*Set, error) {
+	return build(s.ctx, s.domain.Within(lower, upper), s.rows)
+}
+
+// StepWork is about the multiplications that [Set.Minimize] adds to each call of its function.
+func (s *Set) StepWork() int {
+	work := 500 + 40*len(s.columns) + s.system.rows*s.system.rows
+	for _, column := range s.columns {
+		work += 6 * len(column)
+	}
+	return work
+}
+
+// Work is about the multiplications of one call of the oracle.
+func (s *Set) Work() int {
+	work := s.StepWork() * (2 + s.system.rows/4)
+	if s.domain.shape == l2Ball {
+		work *= 30
+	}
+	return work
 }
 
 // Start returns a new copy of a point of the set, the nearest to 0 as a rule.
@@ -224,10 +248,10 @@ func (s *Set) solve(d []float64) error {
 	}
 	s.expandGradient(s.cost, d)
 	err := s.program.maximize(s.ctx, s.cost)
-	if errors.Is(err, errInfeasible) || errors.Is(err, errUnstable) {
+	if errors.Is(err, ErrInfeasible) || errors.Is(err, errUnstable) {
 		// The set is known not to be empty, so the fault lies with the basis.
 		s.program.reset()
-		if err = s.program.maximize(s.ctx, s.cost); errors.Is(err, errInfeasible) {
+		if err = s.program.maximize(s.ctx, s.cost); errors.Is(err, ErrInfeasible) {
 			return errUnstable
 		}
 	}

@@ -21,7 +21,8 @@ const (
 )
 
 var (
-	errInfeasible = errors.New("the constraints are infeasible")
+	// ErrInfeasible says that no point meets the constraints.
+	ErrInfeasible = errors.New("the constraints are infeasible")
 	errUnstable   = errors.New("the constraints are too close to contradicting or repeating each other to be solved " +
 		"in floating point: rescale the variables, or drop near-copies")
 )
@@ -78,7 +79,7 @@ func (p *program) maximize(ctx context.Context, cost []float64) error {
 			}
 			return nil
 		case entering.column < 0:
-			return errInfeasible
+			return ErrInfeasible
 		}
 		p.atUpper[p.basic[leaving]] = excess > 0
 		p.express(entering.column)

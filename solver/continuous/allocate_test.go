@@ -1,0 +1,79 @@
+package continuous
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/duckwolfe/duckwolfe/internal/parallel"
+	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/ratings"
+)
+
+// randomTable has repeated pairs, and p = 1 in about the given share of rows.
+func randomTable(rng *rand.Rand, users, items, rows int, certain float64) ratings.Table {
+	var b ratings.Block
+	for range rows {
+		p := math.Pow(rng.Float64(), 3)
+		if rng.Float64() < certain {
+			p = 1
+		}
+		b.User, b.Item, b.Value = append(b.User, rng.Int32N(int32(users))), append(b.Item, rng.Int32N(int32(items))), append(b.Value, p)
+	}
+	return ratings.Table{Users: users, Items: items, Weights: uniform(rng, users), Blocks: []ratings.Block{b}}
+}
+
+func audienceOf(table ratings.Table) Audience {
+	table.Blocks = slices.Clone(table.Blocks)
+	return must(NewAudience(background, &table))
+}
+
+func plainReach(table ratings.Table, x []float64) float64 {
+	missed, b := slices.Repeat([]float64{1}, table.Users), table.Blocks[0]
+	for k, user := range b.User {
+		missed[user] *= math.Pow(1-b.Value[k], x[b.Item[k]])
+	}
+	reached, total := 0.0, 0.0
+	for user, weight := range table.Weights {
+		reached, total = reached+weight*(1-missed[user]), total+weight
+	}
+	return reached / total
+}
+
+func TestAllocateBeatsAGrid(t *testing.T) {
+	for seed := range trials(24) {
+		rng := rand.New(rand.NewPCG(seed, 5))
+		table := randomTable(rng, 12, 3, 25, 0.1*float64(seed%2))
+		limits := Limits{Upper: []float64{1}, Constraints: []solver.Constraint{row("budget", solver.AtMost, 1.2, 1, 0.5+rng.Float64(), 1)}}
+		methods := []Method{Auto, SCG, FW, SGA, NMSCG}
+		if seed%3 == 0 {
+			limits.Constraints, methods = append(limits.Constraints, row("floor", solver.AtLeast, 0.3, 1, 0, -1)), methods[:4]
+		}
+		const steps = 21
+		want := 0.0
+		for k := range steps * steps * steps {
+			if x := []float64{float64(k%steps) / 20, float64(k/steps%steps) / 20, float64(k/steps/steps) / 20}; meets(x, limits.Constraints) {
+				want = max(want, plainReach(table, x))
+			}
+		}
+		for _, method := range methods {
+			got := must(Allocate(background, audienceOf(table), limits, Settings{Method: method, Iterations: 200}))
+			if !meets(got.X, limits.Constraints) || math.Abs(got.Value-plainReach(table, got.X)) > 1e-12 || got.Value+got.Gap < want-1e-12 ||
+				got.Value < got.Guarantee*want || method == Auto && (got.Value < want-1e-6 || got.Status != Converged) {
+				t.Errorf("seed %d, %s: got %+v, want %v", seed, method, got, want)
+			}
+		}
+	}
+}
+
+func TestAllocateIsTheSameOnAnyThreads(t *testing.T) {
+	const items = 200
+	audience := audienceOf(randomTable(rand.New(rand.NewPCG(0, 6)), 20_000, items, 300_000, 0))
+	limits := Limits{Constraints: []solver.Constraint{row("budget", solver.AtMost, 50, slices.Repeat([]float64{1}, items)...)}}
+	one := must(Allocate(parallel.WithWorkers(background, 1), audience, limits, Settings{}))
+	many := must(Allocate(parallel.WithWorkers(background, 4), audience, limits, Settings{}))
+	if !slices.Equal(one.X, many.X) || one.Status != Converged {
+		t.Errorf("got %v (%s), then %v", one.Value, one.Status, many.Value)
+	}
+}

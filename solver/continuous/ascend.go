@@ -1,0 +1,76 @@
+package continuous
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/solver"
+)
+
+func (s Settings) checkedForAscent() (Settings, error) {
+	return s.checked(1e-6, Auto, SCG, NMSCG, FW, SGA)
+}
+
+// ascend runs the method on a DR-submodular objective. Auto is SCG if that is
+// monotone, else NMSCG.
+func (r *run) ascend() (err error) {
+	x, monotone := r.result.X, r.result.Monotone
+	switch {
+	case r.Method == NMSCG || r.Method == Auto && !monotone:
+		if err := r.needDownClosed("method 'nmscg' cannot be used"); err != nil {
+			return err
+		}
+		_, upper := r.set.Extent()
+		r.result.Guarantee = 1 / math.E
+		err = solver.NMSCG(r.ctx, r, r.set, upper, x, r.loop())
+	case r.Method == SGA:
+		err = r.projectedAscent(x)
+	default:
+		if monotone && r.Method != FW {
+			r.result.Guarantee = -math.Expm1(-cmp.Or(r.Gamma, 1))
+		}
+		err = solver.SCG(r.ctx, r, r.set.oracle, x, r.loop())
+	}
+	r.set.tidy(x)
+	return err
+}
+
+func (r *run) needDownClosed(because string) error {
+	name, found, err := r.set.NotDownClosed()
+	if found && err == nil {
+		return fmt.Errorf("%s over a set that is not down-closed: lowering a variable can break the constraint %q. "+
+			"Use only limits of the form Σ coefficient·x <= rhs with no negative number in them", because, name)
+	}
+	return err
+}
+
+// projectedAscent is SGA, with the step c/√t. It takes for c the distance to the
+// first gradient's best point over the root mean square of the gradients so far.
+func (r *run) projectedAscent(x []float64) error {
+	rng := rand.New(rand.NewPCG(r.Seed, 0x59a))
+	gradient, best := make([]float64, len(x)), make([]float64, len(x))
+	distance, squares := 0.0, 0.0
+	for t := 1; t <= r.Iterations; t++ {
+		clear(gradient)
+		if err := cmp.Or(r.ctx.Err(), r.AddGradient(gradient, 1, x, rng)); err != nil {
+			return err
+		}
+		if distance == 0 {
+			if err := r.set.Maximize(best, gradient); err != nil {
+				return err
+			}
+			distance = floats.Distance(best, x, 2)
+		}
+		if squares = math.Hypot(squares, floats.Norm(gradient, 2)); squares > 0 {
+			floats.AddScaled(x, distance/squares, gradient)
+		}
+		if err := cmp.Or(r.set.Project(x), r.observe(t, x)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
