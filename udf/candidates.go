@@ -37,8 +37,14 @@ func parseCandidates(o *options) (*candidates, error) {
 			return nil, fmt.Errorf("include names the item %q, which items does not list: add it there, or leave it out", id)
 		}
 	}
-	for _, id := range slices.Concat(c.include, c.exclude) {
-		if _, listed := table.rowOf[id]; !listed {
+	c.watch(slices.Concat(c.include, c.exclude))
+	return c, nil
+}
+
+// watch starts to look out for the ids that the table does not list.
+func (c *candidates) watch(ids []string) {
+	for _, id := range ids {
+		if _, listed := c.rowOf[id]; !listed {
 			c.watched = append(c.watched, id)
 		}
 	}
@@ -46,7 +52,6 @@ func parseCandidates(o *options) (*candidates, error) {
 	c.watched = slices.Compact(c.watched)
 	c.seen = make([]atomic.Bool, len(c.watched))
 	c.unseen.Store(int64(len(c.watched)))
-	return c, nil
 }
 
 // watchIndex finds the watched ids in the source's type of id.

@@ -18,10 +18,10 @@ import (
 // constraints: (FROM duckwolfe_table(function, 'constraints', constraints, NULL)).
 func init() {
 	layouts["constraints"] = layout{"constraints", []role{
-		{"name", "", asID, byPosition},
-		{"variable", "", asID, byPosition},
+		{"name", "", asText, byPosition},
+		{"variable", "", asText, byPosition},
 		{"coefficient", "", asNumber, byPosition},
-		{"sense", "", asID, byPosition},
+		{"sense", "", asText, byPosition},
 		{"rhs", "", asNumber, byPosition},
 	}}
 }
@@ -131,6 +131,35 @@ func (c *namedConstraint) setRHS(rhs *float64) error {
 		c.rhs = rhs
 	}
 	return nil
+}
+
+// variables lists the names that the constraints use.
+func (t constraintTable) variables() (names []string) {
+	for _, c := range t {
+		for _, term := range c.terms {
+			names = append(names, term.variable)
+		}
+	}
+	return names
+}
+
+// among drops the terms whose variables are not in names, as if those were 0,
+// and returns one that it dropped. It is for a group that lacks some variables.
+func (t constraintTable) among(names []string) (kept constraintTable, dropped string) {
+	known := map[string]bool{}
+	for _, name := range names {
+		known[foldName(name)] = true
+	}
+	for _, c := range t {
+		c.terms = slices.DeleteFunc(slices.Clone(c.terms), func(term namedTerm) bool {
+			if !known[foldName(term.variable)] {
+				dropped = term.variable
+			}
+			return !known[foldName(term.variable)]
+		})
+		kept = append(kept, c)
+	}
+	return kept, dropped
 }
 
 // resolve numbers the variables by their place in names. what says what they
