@@ -50,6 +50,8 @@ const (
 	// manyOrRest is manyIfNamed, but without the option it holds every column
 	// that no other role takes, and then filler.
 	manyOrRest
+	// rowNumber is no column but the row's place in the source, from 1.
+	rowNumber
 )
 
 func (r role) takesMany() bool { return r.place == manyIfNamed || r.place == manyOrRest }
@@ -138,6 +140,8 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 		switch given := r.Named[role.option]; {
 		case role.takesMany():
 			names.addMany(role, given, columns, left)
+			continue
+		case role.place == rowNumber:
 			continue
 		case len(given) > 0:
 			column = named[foldName(given[0])]

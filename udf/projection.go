@@ -133,6 +133,8 @@ func (r request) rowsSQL(source string) (string, error) {
 		case role.place == byPosition || role.place == byPositionOrOne:
 			used++
 			place = fmt.Sprintf("#%d", len(p.front)+used)
+		case role.place == rowNumber:
+			place = "row_number() OVER ()"
 		case role.place == manyOrRest:
 			// It is put behind the columns in front, so no role may follow it by position.
 			place = p.add(role.pack(rest))
