@@ -1,0 +1,110 @@
+package training
+
+import (
+	"math"
+	"slices"
+)
+
+// Sample holds the rows of one group: all of them, or those with the lowest
+// lots. It serves one goroutine.
+type Sample struct {
+	scan          *Scan
+	Rows, Skipped int
+
+	held    []ref
+	own     *store // where the next passing row is copied
+	limit   uint64 // no row with a higher lot can be in the sample
+	pruneAt int
+	level   int32
+}
+
+// ref is a held row, with the key by which it is being sorted.
+type ref struct {
+	key   uint64
+	store *store
+	row   int
+}
+
+func (r ref) header() *header { return &r.store.Headers[r.row] }
+
+// fewestHeld is what a group keeps when the source outgrows the memory.
+const fewestHeld = 1000
+
+// NewSample returns an empty sample.
+func (s *Scan) NewSample() *Sample { return &Sample{scan: s, limit: math.MaxUint64} }
+
+// Add takes rows [from, to) of a page.
+func (s *Sample) Add(p *Page, from, to int) {
+	s.Rows += to - from
+	if need := len(s.held) + to - from; !p.passing && need > cap(s.held) {
+		s.held = slices.Grow(s.held, max(need, 32))
+	}
+	for row := from; row < to; row++ {
+		switch {
+		case p.skip[row]:
+			s.Skipped++
+		case !p.passing:
+			s.held = append(s.held, ref{p.Headers[row].Hash, &p.store, row})
+		case p.Headers[row].Lot <= s.limit:
+			s.held = append(s.held, s.copied(&p.store, row))
+		}
+	}
+	if p.passing && (len(s.held) >= s.pruneAt || s.level != s.scan.level.Load()) {
+		s.prune()
+	}
+}
+
+func (s *Sample) copied(from *store, row int) ref {
+	const storeValues = 1 << 17
+	if s.own == nil || len(s.own.Dense)+len(s.own.Entries) >= storeValues {
+		s.own = &store{Width: from.Width}
+	}
+	s.own.add(from, row)
+	return ref{from.Headers[row].Hash, s.own, len(s.own.Headers) - 1}
+}
+
+func (s *store) add(from *store, row int) {
+	s.Headers, s.Dense = append(s.Headers, from.Headers[row]), append(s.Dense, from.dense(row)...)
+	if from.Ends != nil {
+		s.Entries = append(s.Entries, from.entries(row)...)
+		s.Ends = append(s.Ends, len(s.Entries))
+	}
+}
+
+// Merge takes over the rows of another sample of the same scan.
+func (s *Sample) Merge(other *Sample) {
+	s.Rows += other.Rows
+	s.Skipped += other.Skipped
+	s.held, other.held = append(s.held, other.held...), nil
+	if s.scan.passing.Load() && len(s.held) >= s.pruneAt {
+		s.prune()
+	}
+}
+
+// prune drops the rows that can no longer be in the sample, and copies the rest
+// so that the memory around them is freed.
+func (s *Sample) prune() {
+	for i := range s.held {
+		s.held[i].key = s.held[i].header().Lot
+	}
+	radixSort(s.held, make([]ref, len(s.held)), 64)
+	keep, share := s.scan.Sample, uint64(0)
+	if s.level = s.scan.level.Load(); keep == 0 {
+		keep, share = fewestHeld, math.MaxUint64>>s.level
+	}
+	s.pruneAt = keep + keep/2 + 16
+	if len(s.held) >= keep {
+		if s.limit = max(share, s.held[keep-1].key); s.limit == share {
+			s.pruneAt = math.MaxInt
+		}
+	}
+	// Lots that are not from positions may tie; tied rows are equal and all stay.
+	all := s.held
+	s.held, s.own = nil, nil
+	for _, r := range all {
+		if r.key <= s.limit {
+			s.held = append(s.held, s.copied(r.store, r.row))
+		}
+	}
+	s.pruneAt = max(s.pruneAt, len(s.held)+len(s.held)/2)
+}

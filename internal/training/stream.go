@@ -1,0 +1,136 @@
+package training
+
+import (
+	"context"
+	"slices"
+
+	"github.com/duckwolfe/duckwolfe/solver/fit"
+)
+
+// Stream feeds the pages of one group to a fit.Stream. It serves one goroutine.
+type Stream struct {
+	scan *Scan
+	// open makes the fit, once the dense features have names.
+	open func(features []string) (*fit.Stream, error)
+	fit  *fit.Stream
+
+	rows, skipped int
+	sign          float64 // the one given so far to the class that came first
+	width         int
+	waiting       fit.Rows
+}
+
+// NewStream returns an empty stream.
+func (s *Scan) NewStream(open func(features []string) (*fit.Stream, error)) *Stream {
+	return &Stream{scan: s, open: open}
+}
+
+// Add takes rows [from, to) of a page.
+func (s *Stream) Add(ctx context.Context, p *Page, from, to int) error {
+	rows := s.scan.appendRows(s.waiting, p, from, to)
+	s.rows += to - from
+	s.skipped += to - from - len(rows.Target)
+	if s.waiting = rows; len(rows.Target) == 0 {
+		return nil
+	}
+	if s.fit == nil {
+		names, err := s.scan.names(nil)
+		if err == nil {
+			s.fit, err = s.open(names)
+		}
+		if err != nil {
+			return err
+		}
+		s.width = p.Width
+	}
+	s.orient(firstSign(p.classes))
+	return s.fit.Add(ctx, rows)
+}
+
+// appendRows shows the usable rows among [from, to), in the memory of an earlier result.
+func (s *Scan) appendRows(old fit.Rows, p *Page, from, to int) fit.Rows {
+	rows := fit.Rows{Features: p.Width + p.keys, Dense: old.Dense[:0], Sparse: old.Sparse[:0], Target: old.Target[:0], Weight: old.Weight[:0]}
+	sign := firstSign(p.classes)
+	for row := from; row < to; row++ {
+		if p.skip[row] {
+			continue
+		}
+		h := p.Headers[row]
+		if s.Classify {
+			h.Target = signed(h.Target, sign)
+		}
+		if rows.Target = append(rows.Target, h.Target); s.Weight != "" {
+			rows.Weight = append(rows.Weight, h.Weight)
+		}
+		if p.Width > 0 {
+			rows.Dense = append(rows.Dense, p.dense(row))
+		}
+		if p.Ends != nil {
+			rows.Sparse = append(rows.Sparse, p.entries(row))
+		}
+	}
+	return rows
+}
+
+// orient corrects the earlier rows if the guess at their class proves wrong.
+func (s *Stream) orient(sign float64) {
+	if s.sign == -sign {
+		s.fit.SwapClasses()
+	}
+	s.sign = sign
+}
+
+// Merge takes over another stream of the same scan.
+func (s *Stream) Merge(ctx context.Context, other *Stream) error {
+	s.rows += other.rows
+	s.skipped += other.skipped
+	switch {
+	case other.fit == nil:
+		return nil
+	case s.fit == nil:
+		s.fit, s.sign, s.width = other.fit, other.sign, other.width
+		return nil
+	}
+	s.scan.mu.Lock()
+	sign := firstSign(s.scan.classes)
+	s.scan.mu.Unlock()
+	s.orient(sign)
+	other.orient(sign)
+	return s.fit.Merge(ctx, other.fit)
+}
+
+// Finish ends the stream. If no row was usable the result is empty.
+func (s *Stream) Finish(ctx context.Context) (result fit.Result, summary Summary, err error) {
+	summary = Summary{Rows: s.rows, Skipped: s.skipped}
+	if s.fit == nil {
+		return result, summary, nil
+	}
+	var sign float64
+	if summary.Classes, sign, err = s.scan.labels(); err != nil {
+		return result, summary, err
+	}
+	s.orient(sign)
+	if result, err = s.fit.Result(ctx); err != nil {
+		return result, summary, err
+	}
+	summary.Held = s.fit.Held()
+
+	codes := make([]int, 0, len(result.Weights)-s.width)
+	for code, weight := range result.Weights[s.width:] {
+		if weight != 0 || !s.scan.Grouped { // the keys of other groups are 0 here
+			codes = append(codes, code)
+		}
+	}
+	summary.Features, err = s.scan.names(codes)
+	reorder := func(values []float64) []float64 {
+		ordered := slices.Clone(values[:s.width])
+		for _, code := range codes {
+			ordered = append(ordered, values[s.width+code])
+		}
+		return ordered
+	}
+	if result.Weights = reorder(result.Weights); result.Deviations != nil {
+		result.Deviations = reorder(result.Deviations)
+	}
+	return result, summary, err
+}

@@ -1,0 +1,216 @@
+package udf
+
+import (
+	"context"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
+
+	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/training"
+	"github.com/duckwolfe/duckwolfe/solver/fit"
+	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
+)
+
+func init() {
+	roles := []role{
+		{"target", "target", asIs, onlyIfNamed},
+		{"weight", "weight_col", asNumber, onlyIfNamed},
+		{"features", "features", asIs, manyOrRest},
+	}
+	layouts["fit"] = layout{"source", roles}
+	layouts["fit_sample"] = layout{"source", append(roles[:3:3], role{"position", "", asIs, rowNumber})}
+	defineScan("fit", openFitScan)
+}
+
+// fitScan is what the sinks of one scan share.
+type fitScan struct {
+	*training.Scan
+	ctx      context.Context
+	started  time.Time
+	streamed *fitCall // nil unless the rows are streamed
+	noticed  sync.Once
+
+	// A batch of interleaved groups reaches many sinks, and is decoded for the first.
+	mu   sync.Mutex
+	open atomic.Pointer[[]openPage]
+}
+
+type openPage struct {
+	batch arrow.RecordBatch
+	page  *training.Page
+}
+
+func openFitScan(ctx context.Context, o *options) (func(columnNames) (*fitSink, error), error) {
+	scan := &fitScan{ctx: ctx, started: time.Now()}
+	scan.open.Store(new([]openPage))
+	options := training.Options{Classify: parseLoss(o).Classifies(), Sample: o.sample(), Seed: o.seed(),
+		Streaming: o.given("streamed"), Grouped: o.given(perOption), TypeName: capi.SQLType}
+	for _, name := range o.texts("features") {
+		options.Features = append(options.Features, strings.Clone(name))
+	}
+	if !o.given("target") {
+		o.failf("target must be the name of the column to predict, not NULL")
+	}
+	if options.Streaming {
+		o.refuse("does nothing with stream := true, which reads every row", "sample")
+		var err error
+		if _, scan.streamed, err = callAt[*fitCall](o.column("streamed"), o.row); err != nil {
+			return nil, err
+		}
+	}
+	var named sync.Once
+	return func(names columnNames) (*fitSink, error) {
+		named.Do(func() {
+			options.Target, options.Weight = names["target"], names["weight"]
+			scan.Scan = training.NewScan(options)
+		})
+		return scan.newSink(), nil
+	}, nil
+}
+
+func (s *fitScan) newSink() *fitSink {
+	if s.streamed == nil {
+		return &fitSink{scan: s, sample: s.NewSample()}
+	}
+	return &fitSink{scan: s, stream: s.NewStream(func(features []string) (*fit.Stream, error) {
+		problem, err := s.streamed.problemFor(features)
+		if err != nil {
+			return nil, err
+		}
+		return fit.NewStream(problem, s.streamed.settings)
+	})}
+}
+
+func (s *fitScan) decode(batch arrow.RecordBatch) (*training.Page, error) {
+	var b training.Batch
+	for i, field := range batch.Schema().Fields() {
+		switch column := batch.Column(i); field.Name {
+		case "target":
+			b.Target, b.TargetField = column, field
+		case "weight":
+			b.Weight = column
+		case "position":
+			if numbers, ok := column.(*array.Int64); ok {
+				b.Positions = numbers.Values()
+			}
+		case "features":
+			if b.Fields, b.Columns = structColumns(column); s.Features == nil && len(b.Fields) > 0 {
+				b.Fields, b.Columns = b.Fields[:len(b.Fields)-1], b.Columns[:len(b.Fields)-1] // less the filler
+			}
+		}
+	}
+	if b.Target == nil {
+		return nil, errInternal
+	}
+	return s.Decode(&b)
+}
+
+func structColumns(a arrow.Array) (fields []arrow.Field, columns []arrow.Array) {
+	if parent, ok := a.(*array.Struct); ok {
+		fields = parent.DataType().(*arrow.StructType).Fields()
+		for i := range fields {
+			columns = append(columns, parent.Field(i))
+		}
+	}
+	return fields, columns
+}
+
+// pageOf decodes a batch on the first call for it.
+func (s *fitScan) pageOf(batch arrow.RecordBatch) (*training.Page, error) {
+	for _, open := range *s.open.Load() {
+		if open.batch == batch {
+			return open.page, nil
+		}
+	}
+	page, err := s.decode(batch)
+	if err == nil {
+		s.changeOpen(func(pages []openPage) []openPage { return append(pages, openPage{batch, page}) })
+	}
+	return page, err
+}
+
+func (s *fitScan) closePage(page *training.Page) {
+	s.changeOpen(func(pages []openPage) []openPage {
+		return slices.DeleteFunc(pages, func(open openPage) bool { return open.page == page })
+	})
+	s.Release(page)
+}
+
+func (s *fitScan) changeOpen(change func([]openPage) []openPage) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.open.Store(new(change(slices.Clone(*s.open.Load()))))
+}
+
+// fitSink takes one group's rows into a sample or a stream.
+type fitSink struct {
+	scan   *fitScan
+	sample *training.Sample
+	stream *training.Stream
+	done   prepared[*fitRows]
+}
+
+func (s *fitSink) Add(batch arrow.RecordBatch, from, to int) error {
+	page, err := s.scan.pageOf(batch)
+	if err != nil {
+		return err
+	}
+	if s.stream != nil {
+		err = s.stream.Add(s.scan.ctx, page, from, to)
+	} else {
+		s.sample.Add(page, from, to)
+	}
+	if to == page.Len() {
+		s.scan.closePage(page)
+	}
+	return err
+}
+
+func (s *fitSink) Merge(other *fitSink) error {
+	if s.scan != other.scan {
+		return errInternal
+	}
+	if s.stream != nil {
+		return s.stream.Merge(s.scan.ctx, other.stream)
+	}
+	s.sample.Merge(other.sample)
+	return nil
+}
+
+// fitRows is a finished sink: its rows, or the model of its stream.
+type fitRows struct {
+	training.Summary
+	rows     fit.Rows
+	streamed fit.Result
+}
+
+func (s *fitSink) finish(ctx context.Context) (*fitRows, error) {
+	return s.done.get(func() (done *fitRows, err error) {
+		if done = new(fitRows); s.stream != nil {
+			done.streamed, done.Summary, err = s.stream.Finish(ctx)
+		} else {
+			done.rows, done.Summary, err = s.sample.Finish(ctx)
+		}
+		if err != nil {
+			return nil, err
+		}
+		s.scan.noticed.Do(func() {
+			if ignored := s.scan.Ignored(); ignored != nil {
+				monitor.Noticef(ctx, "left out the columns that are not numeric: %q", ignored)
+			}
+		})
+		if done.Skipped > 0 {
+			monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", done.Skipped, done.Rows)
+		}
+		if done.Sampled() && s.stream == nil {
+			monitor.Noticef(ctx, "sampled %d of %d rows; the objective and the gap speak of the sample", done.Held, done.Rows-done.Skipped)
+		}
+		return done, nil
+	})
+}
