@@ -4,29 +4,37 @@ import (
 	"context"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/reeflective/readline"
 
+	"github.com/duckwolfe/duckwolfe/internal/catalog"
 	"github.com/duckwolfe/duckwolfe/internal/render"
 )
+
+// mostOffers keeps the menu from pushing the entry off the screen.
+const mostOffers = 40
 
 // complete offers ways to go on with the text before the cursor.
 func (s *session) complete(ctx context.Context, before string) readline.Completions {
 	word, choices := s.candidates(ctx, before)
 	// The editor replaces everything since the last space.
-	typed := before[strings.LastIndexAny(before, " \t\n")+1:]
+	kept := strings.TrimSuffix(before[strings.LastIndexAny(before, " \t\n")+1:], word)
 	var offers []readline.Completion
 	for _, choice := range choices {
-		offer := readline.Completion{Value: strings.TrimSuffix(typed, word) + choice, Display: choice}
-		fits := len(choice) >= len(word) && strings.EqualFold(choice[:len(word)], word)
-		if fits && render.Escape(choice) == choice && !strings.HasPrefix(choice, "duckwolfe_") || choice == "duckwolfe_functions(" && fits {
-			offers = append(offers, offer)
+		if startsWith(choice, word) && render.Escape(choice) == choice {
+			offers = append(offers, readline.Completion{Value: kept + choice, Display: choice})
 		}
 	}
+	if len(offers) > mostOffers {
+		return readline.CompleteMessage("%d choices: type more of the name", len(offers))
+	}
 	return readline.CompleteRaw(offers)
+}
+
+func startsWith(text, start string) bool {
+	return len(text) >= len(start) && strings.EqualFold(text[:len(start)], start)
 }
 
 // candidates returns the word being typed, and what might stand in its place.
@@ -36,31 +44,39 @@ func (s *session) candidates(ctx context.Context, before string) (word string, c
 		return word, s.commandCandidates(strings.TrimSpace(strings.TrimSuffix(line, word)), word)
 	}
 	word = before[len(strings.TrimRightFunc(before, isWordRune)):]
-	if calls := findCalls(before); len(calls) > 0 {
-		head := strings.TrimSpace(strings.TrimSuffix(before, word))
-		if i := slices.IndexFunc(calls, func(c call) bool { return c.open }); i >= 0 && strings.HasSuffix(head, ",") {
-			for _, argument := range calls[i].function.Arguments {
-				if len(argument.Name) >= len(word) && strings.EqualFold(argument.Name[:len(word)], word) {
-					choices = append(choices, argument.Name+" := ")
-				}
+	if choices = argumentNames(strings.TrimSuffix(before, word), word); len(choices) > 0 {
+		return word, choices
+	}
+	return s.sqlCandidates(ctx, before, word)
+}
+
+// argumentNames lists those that start with word, if head ends where an argument of ours may begin.
+func argumentNames(head, word string) (choices []string) {
+	for _, c := range findCalls(head) {
+		for _, argument := range c.function.Arguments {
+			if c.open && strings.HasSuffix(strings.TrimSpace(head), ",") && startsWith(argument.Name, word) {
+				choices = append(choices, argument.Name+" := ")
 			}
 		}
-		if len(choices) > 0 {
-			return word, choices
-		}
 	}
+	return choices
+}
+
+// sqlCandidates asks DuckDB, which may take a longer word, such as a path in quotes.
+func (s *session) sqlCandidates(ctx context.Context, before, word string) (string, []string) {
+	const query = `SELECT DISTINCT rtrim(suggestion), suggestion_start FROM sql_auto_complete($1)
+		WHERE NOT starts_with(suggestion, 'duckwolfe_')`
+	_, rows, _ := s.runner.All(ctx, query, before) // without DuckDB's suggestions there are still our own
+	var choices []string
 	if word != "" {
 		for _, name := range functionNames() {
 			choices = append(choices, name+"(")
 		}
 	}
-	// Without DuckDB's suggestions there are still our own.
-	_, rows, _ := s.runner.All(ctx, "SELECT suggestion, suggestion_start FROM sql_auto_complete($1)", before)
 	for _, row := range rows {
-		start, _ := strconv.Atoi(row[1].String)
-		choice := strings.TrimRight(row[0].String, " ")
-		if start == len(before)-len(word) && !slices.Contains(choices, choice+"(") && !slices.Contains(choices, choice) {
-			choices = append(choices, choice)
+		_, ours := catalog.Find(row[0].String)
+		if start, err := strconv.Atoi(row[1].String); err == nil && start <= len(before) && !ours {
+			word, choices = before[start:], append(choices, row[0].String)
 		}
 	}
 	return word, choices

@@ -1,19 +1,17 @@
 package shell
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"os/signal"
-	"path/filepath"
 	"strings"
 
 	"github.com/reeflective/readline"
-	"github.com/reeflective/readline/inputrc"
 
-	"github.com/duckwolfe/duckwolfe/internal/render"
 	"github.com/duckwolfe/duckwolfe/internal/statements"
 )
 
@@ -63,32 +61,16 @@ func isComplete(entry string) bool {
 	return !splitter.Pending()
 }
 
-func (s *session) newEditor(ctx context.Context) *readline.Shell {
-	editor := readline.NewShell(inputrc.WithApp("duckwolfe"))
-	editor.Prompt.Primary(func() string { return prompt })
-	editor.Prompt.Secondary(func() string { return "· " })
-	editor.AcceptMultiline = func(entry []rune) bool { return isComplete(string(entry)) }
-	editor.Completer = func(entry []rune, cursor int) readline.Completions { return s.complete(ctx, string(entry[:cursor])) }
-	editor.PasteTransformer = func(text string) string {
-		return render.EscapeLines(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text))
+// plainReader reads entries on a terminal that cannot move its cursor.
+func plainReader(stdin io.Reader, stdout io.Writer) func() (string, error) {
+	lines := bufio.NewReader(stdin)
+	return func() (entry string, err error) {
+		for shown := prompt; ; shown = "  " {
+			fmt.Fprint(stdout, shown)
+			line, err := lines.ReadString('\n')
+			if entry += line; err != nil || isComplete(entry) {
+				return entry, err
+			}
+		}
 	}
-	for _, option := range []string{"enable-bracketed-paste", "completion-ignore-case", "menu-complete-display-prefix", "input-meta", "output-meta"} {
-		editor.Config.Vars[option] = true
-	}
-	editor.Config.Vars["convert-meta"] = false
-	if path := historyPath(); path != "" {
-		editor.History.AddFromFile("history", path)
-	}
-	return editor
-}
-
-func historyPath() string {
-	if path, set := os.LookupEnv("DUCKWOLFE_HISTORY"); set {
-		return path
-	}
-	home, err := os.UserHomeDir()
-	if err != nil {
-		return ""
-	}
-	return filepath.Join(home, ".duckwolfe_history")
 }
