@@ -18,14 +18,10 @@ import (
 
 	"github.com/duckdb/duckdb-go/v2"
 
-	"github.com/duckwolfe/duckwolfe/internal/catalog"
-	"github.com/duckwolfe/duckwolfe/udf"
+	"github.com/duckwolfe/duckwolfe/internal/setup"
 )
 
-func init() {
-	udf.Install()
-	sql.Register("duckwolfe", duckwolfeDriver{})
-}
+func init() { sql.Register("duckwolfe", duckwolfeDriver{}) }
 
 // Open opens a database. Every connection in its pool has the functions.
 func Open(dsn string) (*sql.DB, error) {
@@ -42,7 +38,7 @@ func Open(dsn string) (*sql.DB, error) {
 func NewConnector(dsn string, initialize func(driver.ExecerContext) error) (*duckdb.Connector, error) {
 	var definitions string
 	connector, err := duckdb.NewConnector(dsn, func(conn driver.ExecerContext) error {
-		if definitions == "" { // the connection that attach makes
+		if definitions == "" { // the connection that setup.Script makes
 			return nil
 		}
 		if _, err := conn.ExecContext(context.Background(), definitions, nil); err != nil {
@@ -56,24 +52,10 @@ func NewConnector(dsn string, initialize func(driver.ExecerContext) error) (*duc
 	if err != nil {
 		return nil, err
 	}
-	first, err := attach(connector)
-	if err != nil {
+	if definitions, err = setup.Script(connector); err != nil {
 		return nil, errors.Join(err, connector.Close())
 	}
-	definitions = first + ";" + catalog.Definitions()
 	return connector, nil
-}
-
-func attach(connector *duckdb.Connector) (string, error) {
-	// Hiding Close keeps the database open when this pool closes.
-	pool := sql.OpenDB(struct{ driver.Connector }{connector})
-	defer pool.Close()
-	conn, err := pool.Conn(context.Background())
-	if err != nil {
-		return "", err
-	}
-	defer conn.Close()
-	return udf.Attach(conn)
 }
 
 type duckwolfeDriver struct{}

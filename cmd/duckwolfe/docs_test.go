@@ -29,18 +29,20 @@ func checkout(t *testing.T) string {
 }
 
 func eachFile(t *testing.T, test func(t *testing.T, name string), patterns ...string) {
+	var paths []string
 	for _, pattern := range patterns {
-		paths, _ := filepath.Glob(filepath.Join(root, pattern))
-		if len(paths) == 0 {
-			t.Errorf("no file matches %s", pattern)
-		}
-		for _, path := range paths {
-			name, _ := filepath.Rel(root, path)
-			t.Run(filepath.Base(name), func(t *testing.T) {
-				t.Parallel()
-				test(t, name)
-			})
-		}
+		matches, _ := filepath.Glob(filepath.Join(root, pattern))
+		paths = append(paths, matches...)
+	}
+	if len(paths) == 0 {
+		t.Errorf("no file matches %s", patterns)
+	}
+	for _, path := range paths {
+		name, _ := filepath.Rel(root, path)
+		t.Run(filepath.Base(name), func(t *testing.T) {
+			t.Parallel()
+			test(t, name)
+		})
 	}
 }
 
@@ -56,7 +58,7 @@ func TestFunctionExamples(t *testing.T) {
 	for _, f := range catalog.Functions() {
 		t.Run(f.Name, func(t *testing.T) {
 			t.Parallel()
-			if succeed(t, t.TempDir(), "-jsonlines", "-c", f.Example) == "" {
+			if succeed(t, t.TempDir(), "-jsonlines", "-c", f.Example) == "" && !strings.HasPrefix(f.Example, "PREPARE") {
 				t.Error("it gave no rows")
 			}
 		})

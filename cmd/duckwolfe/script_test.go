@@ -25,6 +25,9 @@ func TestScripts(t *testing.T) {
 		{"SQL after the database", "", []string{":memory:", "SELECT 1 AS a", "-header"}, outcome{"a\n1\n", "", 0}},
 		{"UTF-16", "", []string{"-f", "wide.sql"}, outcome{"7\n", "", 0}},
 		{"data on input", "d\n2020-01-02\n", []string{"-c", "FROM read_csv('/dev/stdin')"}, outcome{"2020-01-02\n", "", 0}},
+		{"data for a solve", "u,i\n1,a\n", []string{"-c", "SELECT item, '/dev/stdin' FROM scg_select('/dev/stdin', 1)"}, outcome{"a,/dev/stdin\n", "", 0}},
+		{"data and statements", "FROM '/dev/stdin';", nil, outcome{"", "cannot hold data too", 1}},
+		{"functions outlast a rollback", "BEGIN; ROLLBACK; SELECT count(*) > 0 FROM duckwolfe_functions()", nil, outcome{"true\n", "", 0}},
 		{"only rows print", "CREATE TABLE t(a INT); INSERT INTO t VALUES (1); INSERT INTO t VALUES (2) RETURNING a; SELECT 3 AS Count",
 			nil, outcome{"2\n3\n", "", 0}},
 		{"a dot inside SQL", "SELECT\n.5::DOUBLE;", nil, outcome{"0.5\n", "", 0}},
@@ -75,6 +78,14 @@ func TestDatabaseFiles(t *testing.T) {
 	}
 }
 
+func TestStoredViewFindsTheFunctions(t *testing.T) {
+	folder := t.TempDir()
+	succeed(t, folder, "shop.db", "CREATE TABLE r AS SELECT 1 AS u, 'tea' AS i; CREATE VIEW best AS SELECT item FROM scg_select(r, 1)")
+	if got := succeed(t, folder, "-readonly", "-csv", "shop.db", "FROM best"); got != "item\ntea\n" {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestOutputToFiles(t *testing.T) {
 	folder := t.TempDir()
 	shown := succeed(t, folder, "-csv", "-noheader", "-c", ".output a\nSELECT 1; SELECT 2;\n.output\nSELECT 3;\n.once b\nSELECT 4; SELECT 5;")
@@ -98,7 +109,7 @@ func TestHelp(t *testing.T) {
 	const disagreements = `
 		WITH ours AS (SELECT name, [a.name FOR a IN arguments] FROM duckwolfe_functions()),
 		defined AS (SELECT function_name, parameters FROM duckdb_functions()
-			WHERE regexp_matches(function_name, '^(scg_|sfw_|duckwolfe_functions)'))
+			WHERE regexp_matches(function_name, '^(scg_|sfw_|duckwolfe_functions$|duckwolfe_read$)'))
 		(FROM ours EXCEPT FROM defined) UNION ALL (FROM defined EXCEPT FROM ours)`
 	if got := succeed(t, "", "-jsonlines", "-c", disagreements); got != "" {
 		t.Errorf("duckwolfe_functions() and DuckDB's catalog differ on %s", got)
@@ -107,7 +118,13 @@ func TestHelp(t *testing.T) {
 
 func TestErrorsSpeakOfTheCall(t *testing.T) {
 	for call, want := range map[string]string{
-		"scg_select(r)":                              "scg_select: k is missing",
+		"scg_score(r)":                               "scg_score: selection is missing",
+		"scg_select(r, k := 2, 3)":                   "argument 3 needs a name",
+		"scg_select(r, 2, objective := concave)":     "single quotes, as in 'concave'",
+		"scg_select((FROM r), 2)":                    "source must be the name of a table",
+		"scg_select(read_csv('r.csv'), 2)":           "source must be the name of a table",
+		"scg_score(r, [1, 2])":                       "selection must be the name of a table",
+		"scg_select(r, 2, objective := lower(x))":    `"x" not found`,
 		"SCG_SELECT(r, 2, sede := 1)":                `no argument "sede" (did you mean seed?)`,
 		"scg_select(r, 2, rho := [1, 2], user => 1)": "did you mean user_col?",
 		"scg_select(r, least(1, 2), k := 2)":         "k is given twice",

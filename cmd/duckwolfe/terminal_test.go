@@ -25,8 +25,8 @@ type terminal struct {
 }
 
 const (
-	ctrlC, ctrlD = "\x03", "\x04"
-	up, left     = "\x1b[A", "\x1b[D"
+	ctrlC, ctrlD, ctrlE = "\x03", "\x04", "\x05"
+	up, left            = "\x1b[A", "\x1b[D"
 	// ready turns bracketed paste on, which the editor does when it starts to read.
 	ready = "\x1b[?2004h"
 	// endless is a solve that would take hours.
@@ -58,7 +58,7 @@ func (term *terminal) Write(output []byte) (int, error) {
 func (term *terminal) press(keys string, texts ...string) {
 	term.t.Helper()
 	io.WriteString(term.keys, keys)
-	for deadline := time.Now().Add(time.Minute); len(texts) > 0; time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(30 * time.Second); len(texts) > 0; time.Sleep(5 * time.Millisecond) {
 		term.mu.Lock()
 		unseen := string(term.output[term.seen:])
 		term.mu.Unlock()
@@ -84,7 +84,7 @@ func TestPrompt(t *testing.T) {
 	term.press("", ready)
 	term.press("CREATE TABLE ratings AS SELECT 1 AS person, 'tea' AS drink;\r", ready)
 
-	term.press("SELECT 6000\r+ 7\r;"+up+"00\r", "6700 │", ready)
+	term.press("SELECT 6000\r+ 7\r;"+up+ctrlE+"00\r", "6700 │", ready)
 
 	term.press("SELECT upper(item) FROM scg_sel\t", "scg_select(")
 	term.press("rati\t", "scg_select(ratings")

@@ -75,7 +75,7 @@ var Definitions = sync.OnceValue(func() string {
 func fill(comment string) string {
 	if comment == "/* documentation */" {
 		text, _ := json.Marshal(Functions()) // plain structs cannot fail
-		return "'" + strings.ReplaceAll(string(text), "'", "''") + "'"
+		return statements.Quote(string(text))
 	}
 	var list []string
 	for _, argument := range marked(macros(), comment, argumentsMark).Arguments {

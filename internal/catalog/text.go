@@ -11,7 +11,7 @@ import (
 func (f Function) Usage() string {
 	var names []string
 	for _, argument := range f.Arguments {
-		if argument.Default != "" {
+		if argument.Default != "" && argument.Name != "k" { // which only a budget makes optional
 			names = append(names, "...")
 			break
 		}

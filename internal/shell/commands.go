@@ -178,9 +178,9 @@ func (s *session) printWords(_ context.Context, args []string) error {
 
 // read keeps to DuckDB's limits on file access, by asking DuckDB for the file if there are any.
 func (s *session) read(ctx context.Context, args []string) error {
-	_, limited, _ := s.runner.All(ctx, "SELECT 1 WHERE NOT current_setting('enable_external_access')")
+	_, limited, _ := s.db.All(ctx, "SELECT 1 WHERE NOT current_setting('enable_external_access')")
 	if len(limited) > 0 {
-		_, _, err := s.runner.All(ctx, "SELECT size FROM read_blob($1)", args[0])
+		_, _, err := s.db.All(ctx, "SELECT size FROM read_blob($1)", args[0])
 		if refusal, ok := errors.AsType[*duckdb.Error](err); ok && refusal.Type == duckdb.ErrorTypePermission {
 			return err
 		}
@@ -190,7 +190,7 @@ func (s *session) read(ctx context.Context, args []string) error {
 
 func (s *session) databases(ctx context.Context, _ []string) error {
 	const query = "SELECT database_name AS name, path, readonly FROM duckdb_databases() WHERE NOT internal ORDER BY 1"
-	return s.runner.Run(ctx, result.Request{SQL: query}, s.print)
+	return s.db.Run(ctx, result.Request{SQL: query}, s.print)
 }
 
 func (s *session) tables(ctx context.Context, args []string) error {
@@ -211,7 +211,7 @@ func (s *session) schema(ctx context.Context, args []string) error {
 
 // list prints one line for each row of a query that takes the pattern in args.
 func (s *session) list(ctx context.Context, args []string, escape func(string) string, query string) error {
-	_, rows, err := s.runner.All(ctx, query, append(args, "%")[0])
+	_, rows, err := s.db.All(ctx, query, append(args, "%")[0])
 	if err != nil {
 		return err
 	}

@@ -66,7 +66,7 @@ func argumentNames(head, word string) (choices []string) {
 func (s *session) sqlCandidates(ctx context.Context, before, word string) (string, []string) {
 	const query = `SELECT DISTINCT rtrim(suggestion), suggestion_start FROM sql_auto_complete($1)
 		WHERE NOT starts_with(suggestion, 'duckwolfe_')`
-	_, rows, _ := s.runner.All(ctx, query, before) // without DuckDB's suggestions there are still our own
+	_, rows, _ := s.db.All(ctx, query, before) // without DuckDB's suggestions there are still our own
 	var choices []string
 	if word != "" {
 		for _, name := range functionNames() {

@@ -1,8 +1,11 @@
 package shell
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/duckdb/duckdb-go/v2"
@@ -47,12 +50,22 @@ func explain(err error, statement string) error {
 	if !ok {
 		return err
 	}
-	if strings.Contains(cause.Msg, "does not support the supplied arguments") {
+	if cause.Type == duckdb.ErrorTypeBinder {
 		for _, c := range findCalls(statement) {
-			if problem := c.check(); problem != nil {
-				return problem
+			if problem := cmp.Or(c.checkNames(), c.checkValues(cause.Msg)); problem != nil {
+				return fmt.Errorf("%s: %w\n.help %[1]s describes its arguments", c.function.Name, problem)
 			}
 		}
 	}
-	return cause
+	return &duckdb.Error{Type: cause.Type, Msg: internalHint.ReplaceAllStringFunc(cause.Msg, keepIfPublic)}
 }
+
+func keepIfPublic(hint string) string {
+	if slices.ContainsFunc(functionNames(), func(name string) bool { return strings.Contains(hint, `"`+name+`"`) }) {
+		return hint
+	}
+	return ""
+}
+
+// internalHint is a line that offers only internal names.
+var internalHint = regexp.MustCompile(`(?m)\n(Candidate bindings:|Did you mean)( "duckwolfe_\w+"[,?]?)+$`)

@@ -64,7 +64,7 @@ func (s *session) redirect(args []string, once bool) error {
 
 func (s *session) create(path string) (*os.File, error) {
 	target, targetErr := os.Stat(path)
-	if database, err := os.Stat(s.database); err == nil && targetErr == nil && os.SameFile(target, database) {
+	if database, err := os.Stat(s.db.path); err == nil && targetErr == nil && os.SameFile(target, database) {
 		return nil, fmt.Errorf("%s is the open database: name another file", path)
 	}
 	return os.Create(path)

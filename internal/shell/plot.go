@@ -178,7 +178,7 @@ const runNumber = "run number"
 func (s *session) unnest(ctx context.Context, outer *lastResult, list int) (*lastResult, error) {
 	flat := &lastResult{}
 	for i, row := range outer.rows {
-		fields, elements, err := s.runner.All(ctx, "SELECT unnest($1::VARCHAR::"+outer.columns[list].Type+", max_depth := 2)", cmp.Or(row[list].String, "[]"))
+		fields, elements, err := s.db.All(ctx, "SELECT unnest($1::VARCHAR::"+outer.columns[list].Type+", max_depth := 2)", cmp.Or(row[list].String, "[]"))
 		if err != nil {
 			return nil, err
 		}

@@ -21,8 +21,9 @@ import (
 type session struct {
 	stdin          io.Reader
 	stdout, stderr io.Writer
-	runner         *result.Runner
-	database       string
+	stdinIsScript  bool
+	stdinCopy      string // a temporary file
+	db             *database
 
 	style             render.Style
 	maxRows, maxWidth int // 0 leaves it to the terminal
@@ -111,8 +112,12 @@ func (s *session) step(ctx context.Context, text string) error {
 	if isCommand(text) {
 		return s.command(ctx, text)
 	}
+	text, err := s.spoolStdin(text)
+	if err != nil {
+		return err
+	}
 	start := time.Now()
-	err := s.statement(ctx, result.Request{SQL: text, NestedAsJSON: s.style.JSON()})
+	err = s.statement(ctx, result.Request{SQL: text, NestedAsJSON: s.style.JSON()})
 	if s.timer {
 		fmt.Fprintf(s.stderr, "Run Time (s): real %.3f\n", time.Since(start).Seconds())
 	}
@@ -128,8 +133,8 @@ func (s *session) statement(ctx context.Context, request result.Request) error {
 	defer stop()
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends a script that the first has not
 
-	watcher := watch(s.stderr, s.runner.Progress)
-	err := s.runner.Run(monitor.With(ctx, watcher), request, func(answer result.Result) error {
+	watcher := watch(s.stderr, s.db.Progress)
+	err := s.db.run(monitor.With(ctx, watcher), request, func(answer result.Result) error {
 		watcher.hideBar()
 		s.last = keep(&answer)
 		return s.print(answer)

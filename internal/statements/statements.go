@@ -70,3 +70,6 @@ func appendTrimmed(list []string, text string) []string {
 	}
 	return append(list, text[start:end])
 }
+
+// Quote writes text as a SQL literal.
+func Quote(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }

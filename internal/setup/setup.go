@@ -1,0 +1,28 @@
+// Package setup gives the connections of a DuckDB connector duckwolfe's functions.
+package setup
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+
+	"github.com/duckwolfe/duckwolfe/internal/catalog"
+	"github.com/duckwolfe/duckwolfe/udf"
+)
+
+func init() { udf.Install() }
+
+// Script returns the statements that each of a connector's connections must
+// run. It makes one connection of its own.
+func Script(connector driver.Connector) (string, error) {
+	// Hiding Close keeps the database open when this pool closes.
+	pool := sql.OpenDB(struct{ driver.Connector }{connector})
+	defer pool.Close()
+	conn, err := pool.Conn(context.Background())
+	if err != nil {
+		return "", err
+	}
+	defer conn.Close()
+	first, err := udf.Attach(conn)
+	return first + ";" + catalog.Definitions(), err
+}
