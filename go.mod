@@ -6,6 +6,7 @@ require (
 	github.com/apache/arrow-go/v18 v18.5.1
 	github.com/creack/pty v1.1.24
 	github.com/duckdb/duckdb-go/v2 v2.20000.0
+	github.com/gofrs/flock v0.13.0
 	github.com/klauspost/compress v1.18.3
 	github.com/reeflective/readline v1.3.0
 	github.com/rivo/uniseg v0.4.7

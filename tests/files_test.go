@@ -133,6 +133,11 @@ func TestFileContents(t *testing.T) {
 		{"a,b\n1,007\n", ", types := {'A': 'VARCHAR', 'b': 'INTEGER'}", "1 | 7"},
 		{encodeText(t, japanese.ShiftJIS, "a,b\n表計算,1\n"), ", encoding := 'cp932'", "表計算 | 1"},
 		{"a,b\n", "", ""},
+		{"Visits, by shop\nuser,item\n1,2\n", "", "1 | 2"},
+		{"Visits, by shop\n\na,b\n1,2\n", "", "1 | 2"},
+		{",a,b\n0,5,6\n1,7,8\n", "", "5 | 6\n7 | 8"},
+		{",a,b\n0,5,6\n1,7,8\n", ", types := {'column0': 'BIGINT'}", "0 | 5 | 6\n1 | 7 | 8"},
+		{",a,b\n4,5,6\n9,7,8\n", "", "4 | 5 | 6\n9 | 7 | 8"},
 	} {
 		path := saveFile(t, folder, fmt.Sprint(i, ".csv"), c.content)
 		if got := mustQuery(t, db, "FROM duckwolfe_read("+path+c.options+")"); got != c.want {
@@ -161,6 +166,9 @@ func TestUnclearFilesNameTheLineTheValueAndTheOption(t *testing.T) {
 		{"a,b,c\r\n1,2,3\r\n4,5\r\n6,7,8\r\n", "", `line 3|"4,5"|2 cells`},
 		{"a,b\n1,2\n3,4,5\n6,7\n8,9\n", "", `line 3|3 cells`},
 		{"a,b\n1,2\n3,\"x\n4,5\n", "", "line 3|quote"},
+		{"a,b\n1,2\na,b\n3,4\n", "", "line 3|repeats the header"},
+		{"a\tb\n1,2\t1.234\n", "", `line 2|"1.234"|decimal :=`},
+		{"a,b\n1,2.5\n2,#DIV/0!\n3,4\n", "", `line 3|"#DIV/0!"|missing := ['#DIV/0!']`},
 		{"", "", "is empty"},
 		{"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "", "save it as a plain .xlsx"},
 		{"\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03\x4b", "", "unexpected EOF"},
@@ -231,6 +239,8 @@ func TestEachGuessGivesOneNotice(t *testing.T) {
 		"Our ratings\n" + cleanFile: "skip := 0",
 		"a,b\ncaf\xe9,1\n":          "Windows-1252",
 		"ann,tea\nbob,jam\n":        "header := false",
+		"0,1\n0.5,3.5\n":            "header := false",
+		"a,b\n1,1\n2,2\n3,x\n":      "is not a number",
 		"a,b\ntea,1\nNA,2\n":        "missing := []",
 		"a,b\nEU,1\nNA,2\n":         "missing := ['NA']",
 	} {

@@ -6,9 +6,13 @@ import (
 	"context"
 	"os"
 
+	"github.com/duckwolfe/duckwolfe/internal/batch"
 	"github.com/duckwolfe/duckwolfe/internal/shell"
 )
 
 func main() {
+	if len(os.Args) > 1 && os.Args[1] == "batch" {
+		os.Exit(batch.Main(context.Background(), os.Args[2:], os.Stdout, os.Stderr))
+	}
 	os.Exit(shell.Main(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }

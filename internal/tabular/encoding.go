@@ -2,6 +2,7 @@ package tabular
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"strings"
 	"unicode"
@@ -48,6 +49,22 @@ func encodingOf(head []byte, name string) (encoding.Encoding, error) {
 		return utf.UTF16(utf.BigEndian, utf.IgnoreBOM), nil
 	}
 	return nil, nil
+}
+
+// DecodeScript gives the text of a file in UTF-8, UTF-16 or Windows-1252. Its
+// error continues a sentence about the file.
+func DecodeScript(data []byte) (string, error) {
+	if marked, _ := encodingOf(data, ""); marked != nil {
+		return marked.NewDecoder().String(string(data))
+	}
+	if data = bytes.TrimPrefix(data, []byte(utf8Mark)); utf8.Valid(data) {
+		return string(data), nil
+	}
+	decoded, ok := fromWindows1252(data)
+	if !ok {
+		return "", errors.New("is neither UTF-8 nor Windows-1252: save it as UTF-8")
+	}
+	return string(decoded), nil
 }
 
 func isASCII(text []byte) bool {

@@ -118,8 +118,8 @@ func peek(r io.Reader) (*bufio.Reader, []byte, error) {
 }
 
 func (f *file) openWorkbook(r io.Reader, options *Options) error {
-	if options.Separator != "" || options.Encoding != "" {
-		return fmt.Errorf("separator and encoding are for text files, and %s is a workbook: leave them out", f.label)
+	if options.Separator != "" || options.Encoding != "" || options.Decimal == ',' {
+		return fmt.Errorf("separator, encoding and a decimal comma are for text files, and %s is a workbook: leave them out", f.label)
 	}
 	sheet, err := xlsx.Read(r, options.Sheet)
 	if err != nil {

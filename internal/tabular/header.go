@@ -115,10 +115,12 @@ func (h head) firstRow() int {
 		if fits && values > 0 && 2*r.filled() > len(h.typed) && i > 0 && (words == 0 || first > 0) && !h.isDetail(r) {
 			break
 		}
-		if fits && r.filled() > fullest && values == 0 && (words > 0 || isFamiliar(r)) {
+		// A title may have as many cells as the header, if it has a comma.
+		better := r.filled() > fullest || r.filled() == fullest && h.outranks(i, first)
+		if fits && better && values == 0 && (words > 0 || isFamiliar(r)) {
 			first = i
 		}
-		if fits || values > 0 && r.count(wordCell) == 0 && len(r.kinds) > h.cells {
+		if fits {
 			fullest = max(fullest, r.filled())
 		}
 	}
@@ -126,6 +128,13 @@ func (h head) firstRow() int {
 		first++
 	}
 	return first
+}
+
+// outranks reports whether row i is more like a header than an earlier row.
+func (h head) outranks(i, earlier int) bool {
+	words, _ := h.evidence(h.rows[i])
+	afterGap := h.rows[i].start > h.rows[i-1].end
+	return !isFamiliar(h.rows[earlier]) && (afterGap && words > 0 || isFamiliar(h.rows[i]) && (afterGap || words > 0))
 }
 
 // isDetail reports whether a row is like "Exported on,2024-01-31".
@@ -153,14 +162,12 @@ func (f *file) decideHeader(h head, first int, options *Options) error {
 	switch {
 	case options.Header != nil:
 		f.headed = *options.Header
-	case isNumbered(r, below):
-		f.headed = true
-	case words > 0 && values > 0 && !isFamiliar(r):
+	case words > 0 && values > 0 && !isFamiliar(r) && !isNumbered(r, below):
 		return fmt.Errorf("%s line %d, %s, may be a header or data: %s", f.label, f.lineOf(r), f.show(r),
 			pass("header := true or false"))
 	case words > 0 || isFamiliar(r) && (values == 0 || !resembles(r, below) && familiarName.MatchString(r.texts[0])):
 		f.headed = true
-	case values == 0 && !resembles(r, below):
+	case values == 0 && !resembles(r, below) || isNumbered(r, below):
 		f.headed = true
 		f.notices = append(f.notices, fmt.Sprintf("%s line %d, %s, was read as the header: if it is data, %s",
 			f.label, f.lineOf(r), f.show(r), pass("header := false")))
@@ -256,17 +263,4 @@ func (f *file) columnNames() []string {
 		taken[fold(names[i])] = true
 	}
 	return names
-}
-
-// checkWidth refuses a record that does not have the table's columns.
-func (b *block) checkWidth() error {
-	width := len(b.file.names)
-	if b.unclosed {
-		return fmt.Errorf("%s, %s, opens a quote that never closes: mend that line", b.place(), excerpt(b.line()))
-	}
-	if len(b.cells) == width || len(b.cells) > width && !slices.ContainsFunc(b.cells[width:], func(c cell) bool { return len(c.text) > 0 }) {
-		return nil
-	}
-	return fmt.Errorf("%s, %s, has %d cells where the table has %d, split at %q: mend that line, or %s", b.place(), excerpt(b.line()),
-		len(b.cells), width, b.separator, pass("separator := ..., skip := the number of lines above the table"))
 }

@@ -113,7 +113,7 @@ func (t *Table) sample(f *file, size int) (read int, err error) {
 			return 0, err
 		}
 		for read += len(b.data); b.next(); {
-			if err := b.checkWidth(); err != nil {
+			if err := b.check(); err != nil {
 				return 0, err
 			}
 			t.addRecord(&b, positions)
@@ -138,7 +138,7 @@ func (t *Table) sampleTail(f *file, positions []int, size int) (read int) {
 	}
 	b := block{records: records{data: tail[len(firstLine(tail)):], separator: f.separator}, file: f}
 	for b.next() {
-		if b.checkWidth() != nil || bytes.Count(b.line(), []byte(`"`))%2 != 0 {
+		if b.check() != nil || bytes.Count(b.line(), []byte(`"`))%2 != 0 {
 			return size
 		}
 	}

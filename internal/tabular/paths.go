@@ -52,11 +52,7 @@ func Glob(files Files, pattern string) ([]string, error) {
 		}
 		return []string{pattern}, nil
 	}
-	path := filepath.ToSlash(pattern)
-	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {
-		path = filepath.ToSlash(home) + path[1:]
-	}
-	g := globber{files: files}
+	path, g := ExpandHome(pattern), globber{files: files}
 	if HasWildcard(path) {
 		g.walk("", strings.Split(path, "/"))
 	}
@@ -68,6 +64,14 @@ func Glob(files Files, pattern string) ([]string, error) {
 	}
 	slices.Sort(g.found)
 	return slices.Compact(g.found), g.err
+}
+
+// ExpandHome gives a path with forward slashes, and with the home folder for a leading ~.
+func ExpandHome(path string) string {
+	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(filepath.ToSlash(path), "~/") {
+		path = home + path[1:]
+	}
+	return filepath.ToSlash(path)
 }
 
 type globber struct {

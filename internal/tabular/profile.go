@@ -99,8 +99,9 @@ func (t *Table) settle(separator string) error {
 			c.Decimal = t.Options.Decimal
 		case p.provenDecimal() != 0:
 			c.Decimal = p.provenDecimal()
-		case proven[','] && !proven['.'] && (separator != "," || p.commas):
+		case proven[','] && !proven['.'] && (separator == ";" || p.commas):
 			c.Decimal = ','
+		case proven[','] && !proven['.'] && separator != ",": // the commas elsewhere may be in lists
 		case proven['.'] && !proven[','] || separator != ";" && !p.commas:
 			c.Decimal = '.'
 		}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 )
 
 // spaces is the separator that stands for any run of spaces and tabs.
@@ -229,4 +230,20 @@ func (f *file) fill(data []byte, size int) ([]byte, error) {
 		}
 	}
 	return data, nil
+}
+
+// check refuses a record that is not a row of the table.
+func (b *block) check() error {
+	names := b.file.names
+	switch {
+	case b.unclosed:
+		return fmt.Errorf("%s, %s, opens a quote that never closes: mend that line", b.place(), excerpt(b.line()))
+	case len(b.cells) < len(names) || slices.ContainsFunc(b.cells[len(names):], func(c cell) bool { return len(c.text) > 0 }):
+		return fmt.Errorf("%s, %s, has %d cells where the table has %d, split at %q: mend that line, or %s", b.place(), excerpt(b.line()),
+			len(b.cells), len(names), b.separator, pass("separator := ..., skip := the number of lines above the table"))
+	case len(names) > 1 && string(b.cells[1].text) == names[1] && b.file.headed &&
+		slices.EqualFunc(b.cells[:len(names)], names, func(c cell, name string) bool { return string(c.text) == name }):
+		return fmt.Errorf("%s, %s, repeats the header: remove that line, or %s", b.place(), excerpt(b.line()), pass("header := false"))
+	}
+	return nil
 }

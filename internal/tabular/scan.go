@@ -96,7 +96,7 @@ func (r *Reader) Read(vectors []Vector, size int) (rows int, err error) {
 			r.findPartitions()
 			continue
 		}
-		if err := b.checkWidth(); err != nil {
+		if err := b.check(); err != nil {
 			return 0, err
 		}
 		for i, index := range r.scan.columns {
