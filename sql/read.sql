@@ -12,7 +12,7 @@ CREATE TEMP MACRO duckwolfe_read(
     skip := NULL,      -- the number of lines above the table; NULL detects titles
     missing := NULL,   -- the list of texts that mean NULL, besides an empty cell; NULL is NA and its usual spellings
     types := NULL,     -- a struct from column name to SQL type; the other columns are detected
-    sheet := NULL      -- the name of a workbook's sheet; NULL is the first that has cells
+    sheet := NULL      -- the name of a workbook's sheet; NULL is the first that has a table
 ) AS TABLE
 FROM query(duckwolfe_read_sql({'path': path, 'separator': separator, 'decimal': "decimal", 'encoding': encoding,
     'header': header, 'skip': skip, 'missing': missing, 'types': types, 'sheet': sheet}))

@@ -1,12 +1,14 @@
 package tests
 
 import (
+	"archive/zip"
 	"bytes"
 	"compress/gzip"
 	"context"
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -47,6 +49,24 @@ const (
 	cleanFile   = cleanHeader + cleanBody
 	cleanRows   = "1 | 007 | 4.5\n2 | 7 | 3.25\n2 | café | 2\n3 | 7 | 1\n4 | café | 1200.5"
 )
+
+// workbookOf gives an .xlsx file with a CSV's cells as text, from the cell B2 on.
+func workbookOf(csv string) string {
+	const cell = `<c t="inlineStr"><is><t>`
+	rows := strings.NewReplacer(",", "</t></is></c>"+cell, "\n", "</t></is></c></row><row><c/>"+cell).Replace("\n" + csv)
+	var data strings.Builder
+	archive := zip.NewWriter(&data)
+	for name, content := range map[string]string{
+		"workbook.xml":            `<workbook><sheets><sheet name="Data" id="a"/></sheets></workbook>`,
+		"_rels/workbook.xml.rels": `<Relationships><Relationship Id="a" Type="x/worksheet" Target="a.xml"/></Relationships>`,
+		"a.xml":                   "<worksheet><sheetData><row>" + cell + rows + "</t></is></c></row></sheetData></worksheet>",
+	} {
+		part, _ := archive.Create("xl/" + name)
+		part.Write([]byte(content))
+	}
+	archive.Close()
+	return data.String()
+}
 
 // savedForms is the clean file as it may be saved.
 func savedForms(t *testing.T) map[string]string {
@@ -89,6 +109,7 @@ func savedForms(t *testing.T) map[string]string {
 		"padded cells.csv":            swap(",", " , "),
 		"all in quotes.csv":           strings.TrimSuffix(`"`+swap(",", `","`, "\n", "\"\n\""), `"`),
 		"trailing separator.csv":      swap("\n", ",\n"),
+		"workbook.xlsx":               workbookOf(cleanFile),
 		"ratings.dat":                 strings.ReplaceAll(cleanBody, ",", "::"),
 		"zipped.csv.gz":               zipped.String(),
 		"packed.csv.zst":              string(packer.EncodeAll([]byte(cleanFile), nil)),
@@ -267,6 +288,49 @@ func TestPreparedReadSeesTheNewFile(t *testing.T) {
 		var got string
 		if err := statement.QueryRow().Scan(&got); err != nil || got != want {
 			t.Errorf("got %s, %v, want %s", got, err, want)
+		}
+	}
+}
+
+func TestSavedFormsGiveTheCleanSelection(t *testing.T) {
+	db, folder := open(t), t.TempDir()
+	for name, content := range savedForms(t) {
+		const want = "café | 300.625\n007 | 1.125\n7 | 0.5625"
+		got, err := queryRows(db, "SELECT item, gain FROM scg_select("+saveFile(t, folder, name, content)+", 3, method := 'greedy')")
+		if strings.Join(got, "\n") != want {
+			t.Errorf("%s: got %q, %v", name, got, err)
+		}
+	}
+}
+
+func TestParquetReadsOnlyTheColumnsInUse(t *testing.T) {
+	db, path := open(t), filepath.Join(t.TempDir(), "x.parquet")
+	mustQuery(t, db, "COPY (SELECT 1 AS who, 2 AS what, 3 AS worth, 'x' AS unread) TO '"+path+"'")
+	mustQuery(t, db, "CREATE TEMP VIEW input AS FROM duckwolfe_read('"+path+"')")
+	for _, source := range []string{"'" + path + "'", "input"} {
+		plan := mustQuery(t, db, "EXPLAIN (FORMAT json) FROM scg_select("+source+", 1)")
+		projections := regexp.MustCompile(`(?s)"READ_PARQUET".*?"Projections": \[(.*?)\]`).FindStringSubmatch(plan)
+		if projections == nil || strings.Contains(projections[1], "unread") || !strings.Contains(projections[1], "worth") {
+			t.Errorf("%s: the scan reads %q", source, projections)
+		}
+	}
+}
+
+// BenchmarkCSV compares the reader with DuckDB's, planning included.
+func BenchmarkCSV(b *testing.B) {
+	db := open(b)
+	for name, rows := range map[string]string{
+		"ratings": "i // 150 AS a, hash(i) % 4000 AS b, (hash(i + 1) % 10) / 2 AS c FROM range(5000000) t(i)",
+		"texts":   "'user ' || i // 150 AS a, 'Film, the ' || hash(i) % 4000 AS b, sin(i) AS c FROM range(2000000) t(i)",
+	} {
+		path := filepath.Join(b.TempDir(), "x.csv")
+		mustQuery(b, db, "COPY (SELECT "+rows+") TO '"+path+"'")
+		for _, reader := range []string{"read_csv", "duckwolfe_read"} {
+			b.Run(name+"/"+reader, func(b *testing.B) {
+				for b.Loop() {
+					mustQuery(b, db, "SELECT max(COLUMNS(*)) FROM "+reader+"('"+path+"')")
+				}
+			})
 		}
 	}
 }

@@ -1,24 +1,19 @@
 package tabular
 
-import (
-	"bytes"
-	"errors"
-	"fmt"
-	"io"
-	"slices"
-)
+import "bytes"
 
 // spaces is the separator that stands for any run of spaces and tabs.
 const spaces = " "
 
 // records splits text into records, which end at CR or LF. Quotes follow
-// RFC 4180, and a quote that does not enclose a whole field is just a character.
+// RFC 4180, and quotes around part of a field are just characters.
 type records struct {
 	data      []byte
 	separator string
 	start, at int    // where the last record began, and the next one does
 	cells     []cell // of the last record
-	unclosed  bool   // the last record has a quote that data does not close
+	unclosed  bool   // the last record has a quote that is not closed
+	ranOut    bool   // more data might close it
 	escaped   []byte
 }
 
@@ -44,25 +39,23 @@ func (r *records) next() bool {
 
 // split reads one record.
 func (r *records) split() {
-	data, at := r.data, r.at
-	r.start, r.cells, r.escaped, r.unclosed = at, r.cells[:0], r.escaped[:0], false
+	data, at, first := r.data, r.at, r.separator[0]
+	single := len(r.separator) == 1 && r.separator != spaces
+	r.start, r.cells, r.escaped, r.unclosed, r.ranOut = at, r.cells[:0], r.escaped[:0], false, false
 	for {
-		at = r.skipPadding(at)
-		var c cell
-		// MovieLens's files never quote, and have titles that start with a quote.
-		if at < len(data) && data[at] == '"' && r.separator != "::" {
-			c, at = r.quotedCell(at)
+		// Most cells are a word or a number, then the separator or a newline.
+		from := at
+		for at < len(data) && data[at] > '"' && data[at] != first {
+			at++
 		}
-		if !c.quoted {
-			from := at
-			at = r.cellEnd(at)
-			to := at
-			for to > from && r.isPadding(data[to-1]) {
-				to--
+		if at < len(data) && (data[at] == '\n' || data[at] == first && single) {
+			if r.cells = append(r.cells, cell{text: data[from:at]}); data[at] == '\n' {
+				break
 			}
-			c.text = data[from:to]
+			at++
+			continue
 		}
-		r.cells = append(r.cells, c)
+		at = r.addCell(from)
 		if r.separator == spaces {
 			at = r.skipPadding(at)
 		}
@@ -77,6 +70,27 @@ func (r *records) split() {
 		at++
 	}
 	r.at = min(at+1, len(data))
+}
+
+// addCell reads a cell of any form, and gives its end.
+func (r *records) addCell(at int) int {
+	at = r.skipPadding(at)
+	var c cell
+	// MovieLens's files never quote, and have titles that start with a quote.
+	if at < len(r.data) && r.data[at] == '"' && r.separator != "::" {
+		c, at = r.quotedCell(at)
+	}
+	if !c.quoted {
+		from := at
+		at = r.cellEnd(at)
+		to := at
+		for to > from && r.isPadding(r.data[to-1]) {
+			to--
+		}
+		c.text = r.data[from:to]
+	}
+	r.cells = append(r.cells, c)
+	return at
 }
 
 func (r *records) skipPadding(at int) int {
@@ -108,7 +122,7 @@ func (r *records) quotedCell(open int) (cell, int) {
 	for {
 		found := bytes.IndexByte(data[at:], '"')
 		if found < 0 {
-			r.unclosed = true
+			r.unclosed, r.ranOut = true, true
 			return cell{}, open
 		}
 		if at += found + 1; at == len(data) || data[at] != '"' {
@@ -121,6 +135,7 @@ func (r *records) quotedCell(open int) (cell, int) {
 		at = r.skipPadding(at)
 	}
 	if r.cellEnd(at) != at {
+		r.unclosed = r.unclosed || bytes.ContainsAny(text, "\r\n")
 		return cell{}, open
 	}
 	if doubled {
@@ -150,16 +165,38 @@ func wholeRecords(data []byte, separator string) int {
 	// A last CR may be half of a CRLF.
 	end := bytes.LastIndexAny(bytes.TrimSuffix(data, []byte("\r")), "\r\n") + 1
 	r := records{data: data[:end], separator: separator}
-	for {
-		quote := bytes.IndexByte(r.data[r.at:], '"')
+	for at := 0; ; {
+		quote := bytes.IndexByte(r.data[at:], '"')
 		if quote < 0 {
 			return end
 		}
-		r.at += bytes.LastIndexAny(r.data[r.at:r.at+quote], "\r\n") + 1
-		if r.split(); r.unclosed {
-			return r.start
+		quote += at
+		if at = r.plainQuoteEnd(quote); at < 0 {
+			r.at += bytes.LastIndexAny(r.data[r.at:quote], "\r\n") + 1
+			if r.split(); r.ranOut {
+				return r.start
+			}
+			at = r.at
 		}
 	}
+}
+
+// plainQuoteEnd gives the end of a quoted cell that is on one line and has no
+// padding or inner quote, and otherwise -1. It spares splitting most records.
+func (r *records) plainQuoteEnd(open int) int {
+	isBorder := func(at int) bool { return at < 0 || r.data[at] == r.separator[0] || isLineEnd(r.data[at]) }
+	if len(r.separator) > 1 || !isBorder(open-1) {
+		return -1
+	}
+	for at := open + 1; at < len(r.data)-1 && !isLineEnd(r.data[at]); at++ {
+		if r.data[at] == '"' {
+			if isBorder(at + 1) {
+				return at + 1
+			}
+			break
+		}
+	}
+	return -1
 }
 
 func countLines(data []byte) int {
@@ -168,82 +205,4 @@ func countLines(data []byte) int {
 		lines += bytes.Count(data, []byte("\r")) - bytes.Count(data, []byte("\r\n"))
 	}
 	return lines
-}
-
-// maxRecord bounds the memory that a stray quote can take.
-const maxRecord = 64 << 20
-
-// block is whole records of one file.
-type block struct {
-	records
-	file      *file
-	firstLine int // 0 if it is not known
-}
-
-// place names the file and line of the last record.
-func (b *block) place() string {
-	if b.firstLine == 0 {
-		return b.file.label + " near its end"
-	}
-	return fmt.Sprintf("%s line %d", b.file.label, b.firstLine+countLines(b.data[:b.start]))
-}
-
-// nextBlock reads about size bytes into b, reusing its memory. It gives io.EOF
-// when the file has no more.
-func (f *file) nextBlock(b *block, size int) error {
-	data := append(b.data[:0], f.pending...)
-	for {
-		var err error
-		if data, err = f.fill(data, size); err != nil {
-			return err
-		}
-		end := len(data)
-		if !f.ended {
-			end = wholeRecords(data, f.separator)
-		}
-		switch {
-		case end > 0:
-			f.pending = append(f.pending[:0], data[end:]...)
-			b.data, b.at, b.separator, b.file, b.firstLine = data[:end], 0, f.separator, f, f.line
-			f.line += countLines(b.data)
-			return nil
-		case f.ended:
-			return io.EOF
-		case len(data) >= maxRecord:
-			return fmt.Errorf("%s line %d starts a row of over %d MB, %s: close its quote, or save the data as Parquet",
-				f.label, f.line, maxRecord>>20, excerpt(firstLine(data)))
-		}
-		size = 2 * len(data)
-	}
-}
-
-// fill reads until data has size bytes or the file ends.
-func (f *file) fill(data []byte, size int) ([]byte, error) {
-	if cap(data) < size {
-		data = append(make([]byte, 0, size), data...)
-	}
-	for len(data) < size && !f.ended {
-		n, err := f.text.Read(data[len(data):size])
-		data = data[:len(data)+n]
-		if f.ended = errors.Is(err, io.EOF); err != nil && !f.ended {
-			return nil, fmt.Errorf("reading %s: %w", f.label, err)
-		}
-	}
-	return data, nil
-}
-
-// check refuses a record that is not a row of the table.
-func (b *block) check() error {
-	names := b.file.names
-	switch {
-	case b.unclosed:
-		return fmt.Errorf("%s, %s, opens a quote that never closes: mend that line", b.place(), excerpt(b.line()))
-	case len(b.cells) < len(names) || slices.ContainsFunc(b.cells[len(names):], func(c cell) bool { return len(c.text) > 0 }):
-		return fmt.Errorf("%s, %s, has %d cells where the table has %d, split at %q: mend that line, or %s", b.place(), excerpt(b.line()),
-			len(b.cells), len(names), b.separator, pass("separator := ..., skip := the number of lines above the table"))
-	case len(names) > 1 && string(b.cells[1].text) == names[1] && b.file.headed &&
-		slices.EqualFunc(b.cells[:len(names)], names, func(c cell, name string) bool { return string(c.text) == name }):
-		return fmt.Errorf("%s, %s, repeats the header: remove that line, or %s", b.place(), excerpt(b.line()), pass("header := false"))
-	}
-	return nil
 }

@@ -32,6 +32,18 @@ func (r row) count(kind cellKind) (n int) {
 
 func (r row) filled() int { return len(r.kinds) - r.count(emptyCell) }
 
+// typedShare is how much of a row's text is in typed cells. Counting bytes
+// prefers 4,5 as one number to its halves.
+func (r row) typedShare() float64 {
+	typed := 0
+	for i, text := range r.texts {
+		if r.kinds[i] == typedCell {
+			typed += len(text) + 1
+		}
+	}
+	return float64(typed) / float64(r.end-r.start+1)
+}
+
 // reach is the number of cells up to the last that is not empty.
 func (r row) reach() int {
 	n := len(r.kinds)
@@ -92,7 +104,7 @@ func (f *file) findSeparator(options *Options) string {
 		score := 0.0
 		for _, r := range commonRows(f.headRows(separator, options)) {
 			if len(r.kinds) > 1 {
-				score += 1 + float64(r.count(typedCell))/float64(2*len(r.kinds))
+				score += 1 + r.typedShare()/2
 			}
 		}
 		if score > bestScore {

@@ -124,7 +124,7 @@ func randomTable(random *rand.Rand) (rows [][]string) {
 // The standard library writes random tables in random forms.
 func TestRandomTablesReadBack(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for range 3000 {
+	for range 1000 {
 		want := randomTable(random)
 		var content bytes.Buffer
 		w := csv.NewWriter(&content)

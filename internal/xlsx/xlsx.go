@@ -11,6 +11,7 @@ import (
 	"io"
 	"io/fs"
 	"path"
+	"slices"
 	"strings"
 	"sync"
 	"weak"
@@ -38,7 +39,7 @@ var last struct {
 	sheet    weak.Pointer[Sheet]
 }
 
-// Read gives the named sheet, or for "" the first visible one that has cells.
+// Read gives the named sheet, or for "" the first visible one that has a table.
 func Read(r io.Reader, name string) (*Sheet, error) {
 	data, err := io.ReadAll(io.LimitReader(r, maxSize))
 	if err != nil {
@@ -142,25 +143,41 @@ func (w *workbook) readShared(part string) error {
 	return err
 }
 
+// sheet passes over a cover of one row, unless it is all that there is.
 func (w *workbook) sheet(name string) (*Sheet, error) {
 	var sheet Sheet
+	var names []string
 	for _, s := range w.Sheets {
 		part, hasCells := w.parts[s.ID]
 		visible := s.State == "" || s.State == "visible"
-		switch {
-		case !hasCells:
-		case sheet.CSV == "" && (name == "" && visible || strings.EqualFold(name, s.Name)):
+		if hasCells && countRows(sheet.CSV) < 2 && (name == "" && visible || strings.EqualFold(name, s.Name)) {
 			text, err := w.csv(part)
 			if err != nil {
 				return nil, fmt.Errorf("sheet %q: %w", s.Name, err)
 			}
-			sheet.Name, sheet.CSV = s.Name, text
-		case visible:
-			sheet.Others = append(sheet.Others, s.Name)
+			if sheet.Name == "" || countRows(text) > countRows(sheet.CSV) {
+				sheet.Name, sheet.CSV = s.Name, text
+			}
+			visible = visible && text != ""
+		}
+		if hasCells && visible {
+			names = append(names, s.Name)
 		}
 	}
 	if sheet.Name == "" {
-		return nil, fmt.Errorf("the workbook has no sheet %q: choose one of %q", name, sheet.Others)
+		return nil, fmt.Errorf("the workbook has no sheet %q: choose one of %q", name, names)
 	}
+	sheet.Others = slices.DeleteFunc(names, func(other string) bool { return other == sheet.Name })
 	return &sheet, nil
+}
+
+// countRows counts no further than 2.
+func countRows(csv string) int {
+	switch csv = strings.TrimSpace(csv); {
+	case csv == "":
+		return 0
+	case !strings.Contains(csv, "\n"):
+		return 1
+	}
+	return 2
 }

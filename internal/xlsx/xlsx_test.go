@@ -12,7 +12,7 @@ func pack(rows string) *bytes.Buffer {
 	var data bytes.Buffer
 	archive := zip.NewWriter(&data)
 	for name, content := range map[string]string{
-		"workbook.xml": `<workbook xmlns:r="r"><sheets><sheet name="Blank" r:id="a"/><sheet name="Data" r:id="b"/>
+		"workbook.xml": `<workbook xmlns:r="r"><sheets><sheet name="Cover" r:id="a"/><sheet name="Data" r:id="b"/>
 			<sheet name="Hidden" state="hidden" r:id="c"/><sheet name="Notes" r:id="c"/></sheets></workbook>`,
 		"_rels/workbook.xml.rels": `<Relationships><Relationship Id="a" Type="x/worksheet" Target="a.xml"/>
 			<Relationship Id="b" Type="x/worksheet" Target="/xl/b.xml"/><Relationship Id="c" Type="x/worksheet" Target="c.xml"/>
@@ -20,7 +20,7 @@ func pack(rows string) *bytes.Buffer {
 		"texts.xml": `<sst><si><t>007</t></si><si><r><t>a, </t></r><r><t>"b"_x0021_</t></r><rPh><t>sound</t></rPh></si></sst>`,
 		"styles.xml": `<styleSheet><numFmts><numFmt numFmtId="164" formatCode="[Red]0.0&quot; days&quot;"/></numFmts>
 			<cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/></cellXfs></styleSheet>`,
-		"a.xml": `<worksheet><sheetData/></worksheet>`,
+		"a.xml": `<worksheet><sheetData><row><c t="str"><v>Our report</v></c></row></sheetData></worksheet>`,
 		"b.xml": `<worksheet><sheetData>` + rows + `</sheetData></worksheet>`,
 		"c.xml": `<worksheet><sheetData><row><c><v>1</v></c></row></sheetData></worksheet>`,
 	} {
@@ -38,7 +38,7 @@ const rows = `<row r="2"><c r="B2" t="s"><v>0</v></c><c r="C2" t="s"><v>1</v></c
 func TestCells(t *testing.T) {
 	const want = "\n007,\"a, \"\"b\"\"!\",,é\n2024-01-31,2024-01-31 18:00:00,2.25,\ntrue,#N/A,,\n"
 	sheet, err := Read(pack(rows), "")
-	if err != nil || sheet.Name != "Data" || sheet.CSV != want || len(sheet.Others) != 1 {
+	if err != nil || sheet.Name != "Data" || sheet.CSV != want || len(sheet.Others) != 2 {
 		t.Errorf("got %q, %v", sheet, err)
 	}
 	if sheet, err := Read(pack(rows), "notes"); err != nil || sheet.CSV != "1\n" {
