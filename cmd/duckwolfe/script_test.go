@@ -86,6 +86,20 @@ func TestStoredViewFindsTheFunctions(t *testing.T) {
 	}
 }
 
+func TestOpen(t *testing.T) {
+	const script = ".bail off\n.open a.db\nCREATE TABLE t(a INT);\n.open\n.tables\n.open -readonly a.db\n.open no/b.db\n.tables\nDROP TABLE t;"
+	got := runIn(t, t.TempDir(), script)
+	if mustContain(t, got.stderr, "no/b.db", "read-only"); got.stdout != "t\n" {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestPlanIsPrintedAsDrawn(t *testing.T) {
+	if got := succeed(t, "", "-c", "EXPLAIN SELECT 1; EXPLAIN ANALYZE SELECT 1"); strings.Contains(got, `\n`) || !strings.Contains(got, "Projection") {
+		t.Error(got)
+	}
+}
+
 func TestOutputToFiles(t *testing.T) {
 	folder := t.TempDir()
 	shown := succeed(t, folder, "-csv", "-noheader", "-c", ".output a\nSELECT 1; SELECT 2;\n.output\nSELECT 3;\n.once b\nSELECT 4; SELECT 5;")

@@ -94,6 +94,7 @@ func TestPrompt(t *testing.T) {
 	term.press(endless+"\r", "% ▕")
 	term.press(ctrlC, "interrupted", ready)
 	term.press("SELECT 'abandoned"+ctrlC, ready)
+	term.press("\x1b[200~SELECT\t1000 + 1;\r.mode duckbox\rSELECT\r2000 + 2;\x1b[201~\r", "1001 │", "2002 │", ready)
 	term.press("FROM nowhere;\r", "Catalog Error", ready)
 	term.press("SELECT upper('ab');"+strings.Repeat(left, 4)+"日本\r", "A日本B", ready)
 	term.press(ctrlD)

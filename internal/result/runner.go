@@ -54,7 +54,7 @@ func (r *Runner) Run(ctx context.Context, request Request, use func(Result) erro
 	}
 	answer := Result{
 		Columns: describe(rows, request.NestedAsJSON),
-		Plan:    mapping.ResultStatementType(*raw) == mapping.StatementTypeExplain,
+		Plan:    slices.Equal(rows.Columns(), []string{"explain_key", "explain_value"}),
 	}
 	read := func(yield func(Row) bool) error { return readPlain(rows, yield) }
 	if slices.ContainsFunc(answer.Columns, func(c Column) bool { return !isPlain(c.Type) }) {

@@ -44,6 +44,7 @@ func commands() []command {
 		{".mode", "[MODE]", "print results as " + strings.Join(render.Modes(), ", "), 0, 1, (*session).mode},
 		{".nullvalue", "TEXT", "print TEXT for NULL", 1, 1, setting(func(s *session, text string) error { s.style.Null = &text; return nil })},
 		{".once", "FILE", "send the next result to a file", 1, 1, redirection(true)},
+		{".open", "[-readonly] [FILE]", "change to another database", 0, 2, (*session).open},
 		{".output", "[FILE]", "send results to a file, or back to the screen", 0, 1, redirection(false)},
 		{".plot", "[[X] Y...] [FILE]", "draw the last result; .help plot has the options", 0, many, (*session).plot},
 		{".print", "TEXT...", "print text", 0, many, (*session).printWords},
@@ -151,6 +152,18 @@ func exit(_ *session, _ context.Context, args []string) error {
 		return errUsage
 	}
 	return quit(status)
+}
+
+func (s *session) open(ctx context.Context, args []string) error {
+	readOnly := len(args) > 0 && (args[0] == "-readonly" || args[0] == "--readonly")
+	if readOnly {
+		args = args[1:]
+	}
+	name := append(args, "")[0]
+	if len(args) > 1 || strings.HasPrefix(name, "-") {
+		return errUsage
+	}
+	return s.use(ctx, name, readOnly)
 }
 
 func (s *session) mode(_ context.Context, args []string) error {

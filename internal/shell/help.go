@@ -32,11 +32,11 @@ func (s *session) help(_ context.Context, args []string) error {
 func overview(width int) string {
 	text := "Commands\n"
 	for _, c := range commands() {
-		text += catalog.Wrap(fmt.Sprintf("  %-25s", c.usage()), c.about, width)
+		text += catalog.Wrap(fmt.Sprintf("  %-26s", c.usage()), c.about, width)
 	}
 	text += "\nFunctions (.help NAME gives the arguments and an example)\n"
 	for _, f := range catalog.Functions() {
-		text += catalog.Wrap(fmt.Sprintf("  %-25s", f.Name), f.Summary(), width)
+		text += catalog.Wrap(fmt.Sprintf("  %-26s", f.Name), f.Summary(), width)
 	}
 	return text
 }

@@ -25,9 +25,6 @@ func (s *session) interact(ctx context.Context) error {
 	defer signal.Stop(ignored)
 
 	fmt.Fprintf(s.stdout, "%s\nEnter .help for the commands and functions, and .quit to leave.\n", version())
-	if err := s.db.define(ctx); err != nil {
-		return err
-	}
 	read := plainReader(s.stdin, s.stdout)
 	if isScreen(s.stdout) {
 		read = s.newEditor(ctx).Readline

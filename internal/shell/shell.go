@@ -37,16 +37,12 @@ func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io
 	return 0
 }
 
-func (s *session) run(ctx context.Context, o options) (err error) {
-	if s.db, err = open(ctx, o.database, o.readOnly); err != nil {
+func (s *session) run(ctx context.Context, o options) error {
+	if err := s.use(ctx, o.database, o.readOnly); err != nil {
 		return err
 	}
 	defer s.close()
 	s.stdinIsScript = !o.exit
-	if isTerminal(s.stderr) {
-		// DuckDB estimates progress only if asked to. It is of no matter if it will not.
-		_, _, _ = s.db.All(ctx, "SET enable_progress_bar = true; SET enable_progress_bar_print = false")
-	}
 	for _, step := range o.steps {
 		if err := step(ctx); err != nil {
 			return err
@@ -59,6 +55,23 @@ func (s *session) run(ctx context.Context, o options) (err error) {
 		return s.interact(ctx)
 	}
 	return s.script(ctx, "", s.stdin)
+}
+
+// use opens a database, and closes the one before only if that worked.
+func (s *session) use(ctx context.Context, name string, readOnly bool) error {
+	db, err := open(ctx, name, readOnly)
+	if err != nil {
+		return err
+	}
+	if isScreen(s.stderr) {
+		// DuckDB estimates progress only if asked to. Without it the bar still shows the time.
+		_, _, _ = db.All(ctx, "SET enable_progress_bar = true; SET enable_progress_bar_print = false")
+	}
+	if s.db != nil {
+		err = s.db.Close()
+	}
+	s.db = db
+	return err
 }
 
 func (s *session) close() {
