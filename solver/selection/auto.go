@@ -45,7 +45,7 @@ func (r *run) auto() (polish.Answer, error) {
 // passes over a large problem, and more over a small one, where they are cheap.
 func (r *run) effort() int {
 	pass := r.traits.PassWork
-	return max(8*pass, min(2000*pass, 16_000_000))
+	return max(6*pass, min(1000*pass, 8_000_000))
 }
 
 // patience is how many kicks in a row may fail.

@@ -82,7 +82,10 @@ func (c curve) slope(s float64) float64 {
 
 // cost is the work of one call of at.
 func (c curve) cost() int {
-	if c.shape == powered || c.shape == saturating {
+	switch c.shape {
+	case squareRoot:
+		return 1 // in vectors
+	case powered, saturating:
 		return 12
 	}
 	return 2

@@ -26,9 +26,9 @@ func Cut(ctx context.Context, table *ratings.Table) (Function, error) {
 		return nil, err
 	}
 	if matrix.Narrow != nil {
-		return newCut(matrix.Narrow.ByUser), nil
+		return newCut(matrix.Narrow.ByItem), nil
 	}
-	return newCut(matrix.Wide.ByUser), nil
+	return newCut(matrix.Wide.ByItem), nil
 }
 
 type cut[V sparse.Real] struct {

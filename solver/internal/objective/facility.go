@@ -15,7 +15,7 @@ func FacilityLocation(ctx context.Context, table *ratings.Table) (Function, erro
 	if err := checkWeights(table); err != nil {
 		return nil, err
 	}
-	matrix, err := sparse.Build(ctx, table, sparse.Rules{BestFirst: true})
+	matrix, err := sparse.Build(ctx, table, sparse.Rules{})
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +35,7 @@ func newFacility[V sparse.Real](ctx context.Context, matrix *sparse.Matrix[V], w
 		f.traits.Ceiling += weight * f.top(user)
 	}
 	f.traits.Quantum = exactQuantum(quantum(f.ByUser.Value)*quantum(f.weights), f.traits.Ceiling)
-	return f, f.findSingles(ctx, curve{shape: straight})
+	return f, f.findSingles(ctx, f)
 }
 
 // top is a user's highest rating.
@@ -71,120 +71,23 @@ func (f *facility[V]) NewGradient(ctx context.Context, batch int) solver.Objecti
 }
 
 func (f *facility[V]) Extension(x []float64) (total float64) {
+	var chances []float64
 	for user, weight := range f.weights {
 		items, values := f.ByUser.Line(user)
 		unserved := 1.0
-		for i := 0; i < len(items) && unserved > 1e-15; i++ {
-			total += weight * unserved * x[items[i]] * float64(values[i])
-			unserved *= 1 - x[items[i]]
+		for at := 0; at < len(items) && unserved > 1e-15; {
+			value := values[at]
+			for chances = chances[:0]; at < len(items) && values[at] == value; at++ {
+				if chance := x[items[at]]; chance > 0 {
+					chances = append(chances, chance)
+				}
+			}
+			slices.Sort(chances) // equal ratings come in any order
+			for _, chance := range chances {
+				total += weight * unserved * chance * float64(value)
+				unserved *= 1 - chance
+			}
 		}
 	}
 	return total
-}
-
-type facilitySet[V sparse.Real] struct {
-	*facility[V]
-	work
-	has   []bool
-	best  []V     // each user's best rating in the set
-	ties  []int32 // how many items in the set have it
-	gains []float64
-}
-
-type trackedFacilitySet[V sparse.Real] struct{ *facilitySet[V] }
-
-func (s trackedFacilitySet[V]) Gains() []float64      { return s.gains }
-func (s trackedFacilitySet[V]) Gain(item int) float64 { return s.gains[item] }
-
-func (f *facility[V]) NewSet(tracking bool) Set {
-	s := &facilitySet[V]{facility: f, has: make([]bool, f.traits.Items),
-		best: make([]V, f.traits.Terms), ties: make([]int32, f.traits.Terms)}
-	if !tracking {
-		return s
-	}
-	s.gains = slices.Clone(f.singles)
-	return trackedFacilitySet[V]{s}
-}
-
-func (s *facilitySet[V]) Gain(item int) (gain float64) {
-	raters, values := s.ByItem.Line(item)
-	for i, user := range raters {
-		if best := s.best[user]; values[i] > best {
-			gain += s.weights[user] * (float64(values[i]) - float64(best))
-		}
-	}
-	s.work += work(len(raters) + 1)
-	return gain
-}
-
-func (s *facilitySet[V]) Add(item int) (change float64) {
-	s.has[item] = true
-	raters, values := s.ByItem.Line(item)
-	for i, user := range raters {
-		if value, best := values[i], s.best[user]; value > best {
-			change += s.weights[user] * (float64(value) - float64(best))
-			s.shiftGains(int(user), best, value, -s.weights[user])
-			s.best[user], s.ties[user] = value, 1
-		} else if value == best {
-			s.ties[user]++
-		}
-	}
-	s.work += work(3*len(raters) + 1)
-	return change
-}
-
-func (s *facilitySet[V]) Remove(item int) (change float64) {
-	s.has[item] = false
-	raters, values := s.ByItem.Line(item)
-	for i, user := range raters {
-		if values[i] != s.best[user] {
-			continue
-		}
-		if s.ties[user]--; s.ties[user] == 0 {
-			s.findBest(int(user))
-			change -= s.weights[user] * (float64(values[i]) - float64(s.best[user]))
-			s.shiftGains(int(user), s.best[user], values[i], s.weights[user])
-		}
-	}
-	s.work += work(3*len(raters) + 1)
-	return change
-}
-
-func (s *facilitySet[V]) findBest(user int) {
-	items, values := s.ByUser.Line(user)
-	var (
-		best V
-		ties int32
-		at   int
-	)
-	for ; at < len(items) && values[at] >= best; at++ {
-		if s.has[items[at]] {
-			best = values[at]
-			ties++
-		}
-	}
-	s.best[user], s.ties[user] = best, ties
-	s.work += work(at + rowVisit)
-}
-
-// rowVisit is the work of reaching a user's row, which is rarely in the cache.
-const rowVisit = 16
-
-// shiftGains adds weight × the part of each of a user's ratings that lies
-// between low and high to that item's gain.
-func (s *facilitySet[V]) shiftGains(user int, low, high V, weight float64) {
-	gains := s.gains
-	if gains == nil {
-		return
-	}
-	items, values := s.ByUser.Line(user)
-	values = values[:len(items)]
-	at := 0
-	for whole := weight * (float64(high) - float64(low)); at < len(items) && values[at] >= high; at++ {
-		gains[items[at]] += whole
-	}
-	for ; at < len(items) && values[at] > low; at++ {
-		gains[items[at]] += weight * (float64(values[at]) - float64(low))
-	}
-	s.work += work(at + rowVisit)
 }

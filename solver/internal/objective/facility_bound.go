@@ -51,33 +51,33 @@ func (r *facilityDual[V]) Linear(slopes []float64) (constant float64) {
 // the last direction damps the zigzag between two nearly equal sets.
 func (r *facilityDual[V]) Tighten(items []int32, amounts []float64, drop float64) bool {
 	const momentum = 0.7
-	for user := range r.excess {
-		r.excess[user] = -1
+	excess, prices := r.excess, r.prices
+	for user := range excess {
+		excess[user] = -1
 	}
 	for i, item := range items {
 		raters, values := r.ByItem.Line(int(item))
+		values, amount := values[:len(raters)], amounts[i]
 		for at, user := range raters {
-			if float64(values[at]) > r.prices[user] {
-				r.excess[user] += amounts[i]
-			}
+			excess[user] += amount * float64(count(float64(values[at]) > prices[user]))
 		}
 		r.work += work(len(raters))
 	}
 	length := 0.0
-	for user, price := range r.prices {
-		direction := r.excess[user] + momentum*r.direction[user]
-		if direction < 0 && price <= 0 || direction > 0 && price >= r.tops[user] {
-			direction = 0
-		}
+	for user, price := range prices {
+		direction := excess[user] + momentum*r.direction[user]
+		blocked := count(direction < 0)&count(price <= 0) | count(direction > 0)&count(price >= r.tops[user])
+		direction *= float64(1 - blocked)
 		r.direction[user] = direction
 		length += r.weights[user] * direction * direction
 	}
 	if length < 1e-12*r.traits.Divisor/float64(r.traits.Terms) {
 		return false
 	}
+	step := drop / length
 	for user, direction := range r.direction {
-		r.prices[user] = min(r.tops[user], max(0, r.prices[user]+drop/length*direction))
+		prices[user] = min(r.tops[user], max(0, prices[user]+step*direction))
 	}
-	r.work += work(4 * len(r.prices))
+	r.work += work(8 * len(prices))
 	return true
 }

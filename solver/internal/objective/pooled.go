@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/sparse"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
 )
@@ -40,7 +41,7 @@ func newPooled[V sparse.Real](ctx context.Context, matrix *sparse.Matrix[V], wei
 		}
 		f.traits.Ceiling += weight * c.at(sum)
 	}
-	return f, f.findSingles(ctx, c)
+	return f, f.findSingles(ctx, f)
 }
 
 func (f *pooled[V]) NewGradient(ctx context.Context, batch int) solver.Objective {
@@ -55,14 +56,19 @@ func (f *pooled[V]) NewGradient(ctx context.Context, batch int) solver.Objective
 				chosen, sum = append(chosen, i), sum+float64(values[i])
 			}
 		}
-		worth, from := c.at(sum), 0
-		for _, to := range append(chosen, len(items)) {
-			for i := from; i < to; i++ {
-				d[items[i]] += weight * (c.at(sum+float64(values[i])) - worth)
+		next := chosen
+		// Equal ratings stand together and gain alike, so the curve is worked out once for each.
+		worth, rating, gain := c.at(sum), V(0), 0.0
+		for i, item := range items {
+			if len(next) > 0 && next[0] == i {
+				d[item] += weight * (worth - c.at(sum-float64(values[i])))
+				next = next[1:]
+				continue
 			}
-			if from = to + 1; to < len(items) {
-				d[items[to]] += weight * (worth - c.at(sum-float64(values[to])))
+			if values[i] != rating {
+				rating, gain = values[i], weight*(c.at(sum+float64(values[i]))-worth)
 			}
+			d[item] += gain
 		}
 	}}
 }
@@ -70,32 +76,27 @@ func (f *pooled[V]) NewGradient(ctx context.Context, batch int) solver.Objective
 type pooledSet[V sparse.Real] struct {
 	*pooled[V]
 	work
-	pools []userPool
-}
-
-// userPool keeps what a gain needs of one user in one cache line.
-type userPool struct {
-	sum, worth, weight float64
-	items              int
+	pools []kernel.Pool
 }
 
 func (f *pooled[V]) NewSet(bool) Set {
-	s := &pooledSet[V]{pooled: f, pools: make([]userPool, f.traits.Terms)}
+	s := &pooledSet[V]{pooled: f, pools: make([]kernel.Pool, f.traits.Terms)}
 	for user, weight := range f.weights {
-		s.pools[user].weight = weight
+		s.pools[user].Weight = weight
 	}
 	return s
 }
 
 func (s *pooledSet[V]) Gain(item int) (gain float64) {
 	raters, values := s.ByItem.Line(item)
-	values = values[:len(raters)]
 	c, pools := s.curve, s.pools
+	if s.work += work(c.cost()*len(raters) + 1); c.shape == squareRoot {
+		return kernel.RootGain(pools, raters, values)
+	}
 	for i, user := range raters {
 		p := &pools[user]
-		gain += p.weight * (c.at(p.sum+float64(values[i])) - p.worth)
+		gain += p.Weight * (c.at(p.Sum+float64(values[i])) - p.Worth)
 	}
-	s.work += work(c.cost()*len(raters) + 1)
 	return gain
 }
 
@@ -106,14 +107,14 @@ func (s *pooledSet[V]) change(item, sign int) (change float64) {
 	raters, values := s.ByItem.Line(item)
 	for i, user := range raters {
 		p := &s.pools[user]
-		p.sum += float64(sign) * float64(values[i])
-		if p.items += sign; p.items == 0 || p.sum < 0 {
-			p.sum = 0 // a root would magnify what rounding left behind
+		p.Sum += float64(sign) * float64(values[i])
+		if p.Items += int64(sign); p.Items == 0 || p.Sum < 0 {
+			p.Sum = 0 // a root would magnify what rounding left behind
 		}
-		worth := s.curve.at(p.sum)
-		change += p.weight * (worth - p.worth)
-		p.worth = worth
+		worth := s.curve.at(p.Sum)
+		change += p.Weight * (worth - p.Worth)
+		p.Worth = worth
 	}
-	s.work += work((s.curve.cost()+1)*len(raters) + 1)
+	s.work += work((s.curve.cost()+3)*len(raters) + 1)
 	return change
 }

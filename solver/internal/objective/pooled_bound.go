@@ -53,12 +53,12 @@ func (r *tangents[V]) Linear(slopes []float64) (constant float64) {
 		intercept := weight*r.curve.at(touch) - slope*touch
 		constant += intercept
 		items, values := r.ByUser.Line(user)
-		for i, item := range items {
-			if value := float64(values[i]); value <= touch {
-				slopes[item] += slope * value
-			} else {
-				slopes[item] += weight*r.curve.at(value) - intercept
-			}
+		values, at := values[:len(items)], 0
+		for ; at < len(items) && float64(values[at]) > touch; at++ {
+			slopes[items[at]] += weight*r.curve.at(float64(values[at])) - intercept
+		}
+		for ; at < len(items); at++ {
+			slopes[items[at]] += slope * float64(values[at])
 		}
 	}
 	r.work += work(len(r.ByUser.Index) + r.curve.cost()*len(r.weights))

@@ -58,16 +58,16 @@ func newUsers[V sparse.Real](matrix *sparse.Matrix[V], weights []float64) users[
 	return u
 }
 
-// findSingles fills in f({j}), given what one rating is worth to a user.
-func (u *users[V]) findSingles(ctx context.Context, worth curve) error {
-	return parallel.Ranges(ctx, len(u.singles), max(64, len(u.singles)/64), func(_, from, to int) {
+// findSingles fills in f({j}) for the function that u is part of.
+func (u *users[V]) findSingles(ctx context.Context, f Function) error {
+	const itemsPerTask = 256
+	empty := make([]Set, parallel.Workers(ctx))
+	return parallel.Ranges(ctx, len(u.singles), itemsPerTask, func(worker, from, to int) {
+		if empty[worker] == nil {
+			empty[worker] = f.NewSet(false)
+		}
 		for item := from; item < to; item++ {
-			raters, values := u.ByItem.Line(item)
-			sum := 0.0
-			for i, user := range raters {
-				sum += u.weights[user] * worth.at(float64(values[i]))
-			}
-			u.singles[item] = sum
+			u.singles[item] = empty[worker].Gain(item)
 		}
 	})
 }

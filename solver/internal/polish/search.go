@@ -41,6 +41,7 @@ type Search struct {
 	work        int
 	shortlist   []ranked
 	added       []int
+	reached     []int32
 }
 
 // NewSearch starts at the forced items.
@@ -48,7 +49,7 @@ func NewSearch(ctx context.Context, f objective.Function, l *limits.Limits) *Sea
 	s := &Search{ctx: ctx, f: f, traits: f.Traits(), limits: l, set: f.NewSet(true), room: l.NewRoom(),
 		place: make([]int32, len(l.Free))}
 	if tracker, ok := s.set.(objective.Tracker); ok {
-		s.gains = tracker.Gains()
+		s.gains, s.reached = tracker.Gains(), make([]int32, len(l.Free))
 	}
 	for _, item := range l.Forced {
 		s.value += s.set.Add(item)

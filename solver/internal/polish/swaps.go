@@ -4,24 +4,31 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
 // Descend improves the set until no item is better replaced, or until the work
 // reaches until. Under a budget one item may make way for several.
 func (s *Search) Descend(until int) {
-	for improved := true; improved && !s.spent(until); {
+	thrifty := s.limits.Cost != nil
+	// failed counts the members in a row that nothing replaces.
+	for failed := 0; !s.spent(until); {
 		s.makeShortlist()
-		before := s.value
 		for _, item := range slices.Clone(s.members) {
-			if s.spent(until) {
+			if s.spent(until) || failed >= len(s.members) {
 				break
 			}
-			if !s.replace(item, false) && s.limits.Cost != nil {
-				s.replace(item, true)
+			if failed++; s.replace(item, false) || thrifty && s.replace(item, true) {
+				failed = 0
 			}
 		}
-		s.Fill(s.limits.Cost != nil, nil)
-		improved = improves(s.value, before)
+		before := s.value
+		if s.Fill(thrifty, nil); improves(s.value, before) {
+			failed = 0
+		} else if failed >= len(s.members) {
+			return
+		}
 	}
 }
 
@@ -30,9 +37,13 @@ func (s *Search) replace(item int, thrifty bool) bool {
 	before := s.value
 	s.remove(item)
 	s.added = s.added[:0]
+	// Without a budget only one item can follow, so it must make up for the loss.
+	least := math.Inf(-1)
+	if s.limits.Cost == nil {
+		least = before - s.value
+	}
 	for s.ctx.Err() == nil {
-		next, gain := s.bestAddition(item, thrifty)
-		// Without a budget only one item can follow, so its gain decides.
+		next, gain := s.bestAddition(item, thrifty, least)
 		if next < 0 || s.limits.Cost == nil && !improves(s.value+gain, before) {
 			break
 		}
@@ -52,18 +63,21 @@ func (s *Search) replace(item int, thrifty bool) bool {
 	return false
 }
 
-// bestAddition finds the best item that fits, other than banned; -1 if none is wanted.
-func (s *Search) bestAddition(banned int, thrifty bool) (best int, gain float64) {
+// bestAddition finds the best item that fits, other than banned; -1 if none is
+// wanted. It may pass over those that gain less than least.
+func (s *Search) bestAddition(banned int, thrifty bool, least float64) (best int, gain float64) {
 	best, top := -1, math.Inf(-1)
 	if s.room.Full() {
 		return best, 0
 	}
-	for item, g := range s.gains {
+	reached := kernel.AtLeast(s.reached, s.gains, least)
+	for _, item := range reached {
+		item, g := int(item), s.gains[item]
 		if score := s.rate(item, g, thrifty); score > top && item != banned && s.Fits(item) {
 			best, gain, top = item, g, score
 		}
 	}
-	s.work += len(s.gains)
+	s.work += len(s.gains)/4 + 2*len(reached) + 32
 
 	// Without tracked gains, try the most promising items for a fair share of a pass.
 	const leastWork, leastItems = 4096, 4

@@ -24,46 +24,50 @@ func Build(ctx context.Context, table *ratings.Table, rules Rules) (Either, erro
 	if table.Rows() > math.MaxInt32 {
 		return Either{}, errors.New("more than 2^31 ratings: sample the users")
 	}
-	wide := slices.ContainsFunc(table.Blocks, func(b ratings.Block) bool { return b.Value != nil })
-	if wide || rules.Transform != nil {
-		rows, _, err := sortedRows[float64](ctx, table, rules)
-		if err != nil {
-			return Either{}, err
-		}
-		matrix, err := finish(ctx, rows, table.Items, rules)
-		return Either{Wide: matrix}, err
+	if rules.Transform != nil || slices.ContainsFunc(table.Blocks, func(b ratings.Block) bool { return b.Value != nil }) {
+		return build[float64](ctx, table, rules)
 	}
-	rows, repeats, err := sortedRows[float32](ctx, table, rules)
-	if err != nil {
-		return Either{}, err
-	}
-	if repeats && rules.Sum { // a sum of float32 values need not be one
-		widened := Lines[float64]{Start: rows.Start, Index: rows.Index, Value: make([]float64, len(rows.Value))}
-		for i, value := range rows.Value {
-			widened.Value[i] = float64(value)
-		}
-		matrix, err := finish(ctx, widened, table.Items, rules)
-		return Either{Wide: matrix}, err
-	}
-	matrix, err := finish(ctx, rows, table.Items, rules)
-	return Either{Narrow: matrix}, err
+	return build[float32](ctx, table, rules)
 }
 
-// sortedRows groups the table by user, and sorts each user's rows by item.
-func sortedRows[V Real](ctx context.Context, table *ratings.Table, rules Rules) (rows Lines[V], repeats bool, err error) {
+func build[V Real](ctx context.Context, table *ratings.Table, rules Rules) (Either, error) {
 	blocks := table.Blocks
-	rows, err = scatter(ctx, table.Users, table.Rows(), len(blocks),
+	rows, err := scatter(ctx, table.Users, table.Rows(), len(blocks),
 		func(piece int, counts []int32) error { return countUsers(&blocks[piece], table, counts) },
 		func(piece int, next []int32, out *Lines[V]) { placeBlock(&blocks[piece], rules.Transform, next, out) })
 	if err != nil {
-		return rows, false, err
+		return Either{}, err
 	}
 	clear(blocks)
 	if table.Blocks = nil; len(rows.Index) > largeTable {
 		runtime.GC()
 	}
-	repeats, err = sortByIndex(ctx, &rows)
-	return rows, repeats, err
+	repeats, zeros, err := sortBestFirst(ctx, &rows, table.Items)
+	if err != nil {
+		return Either{}, err
+	}
+	if narrow, isNarrow := any(rows.Value).([]float32); isNarrow && repeats && rules.Sum && !sumsAreExact(narrow, rows.Start) {
+		widened := Lines[float64]{Start: rows.Start, Index: rows.Index, Value: make([]float64, len(narrow))}
+		for i, value := range narrow {
+			widened.Value[i] = float64(value)
+		}
+		return finish(ctx, widened, table.Items, true, true)
+	}
+	return finish(ctx, rows, table.Items, repeats || zeros, rules.Sum)
+}
+
+// sumsAreExact reports whether float32 holds every sum within a line: so it does
+// for counts and star ratings.
+func sumsAreExact(values []float32, start []int32) bool {
+	for line := range len(start) - 1 {
+		var quarters float32
+		for _, value := range values[start[line]:start[line+1]] {
+			if quarters += 4 * value; quarters >= 1<<24 || float32(int32(4*value)) != 4*value {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 func countUsers(block *ratings.Block, table *ratings.Table, counts []int32) error {
@@ -91,12 +95,17 @@ func placeBlock[V Real](block *ratings.Block, transform func(float64) float64, n
 	}
 }
 
-func finish[V Real](ctx context.Context, rows Lines[V], items int, rules Rules) (*Matrix[V], error) {
-	if err := settle(ctx, &rows, rules); err != nil {
-		return nil, err
+func finish[V Real](ctx context.Context, rows Lines[V], items int, untidy, sum bool) (built Either, err error) {
+	if untidy {
+		if err := merge(ctx, &rows, items, sum); err != nil {
+			return built, err
+		}
 	}
-	columns, err := transpose(ctx, &rows, items)
-	return &Matrix[V]{ByUser: rows, ByItem: columns}, err
+	matrix := &Matrix[V]{ByUser: rows}
+	matrix.ByItem, err = transpose(ctx, &rows, items)
+	built.Narrow, _ = any(matrix).(*Matrix[float32])
+	built.Wide, _ = any(matrix).(*Matrix[float64])
+	return built, err
 }
 
 func transpose[V Real](ctx context.Context, rows *Lines[V], width int) (Lines[V], error) {

@@ -3,64 +3,71 @@ package sparse
 import (
 	"context"
 	"math"
+	"math/bits"
 	"slices"
 	"sync/atomic"
 
 	"github.com/duckwolfe/duckwolfe/internal/parallel"
 )
 
-func eachLine[V Real](ctx context.Context, l *Lines[V], visit func(s *sorter, line int)) error {
-	pieces, sorters := l.pieces(), make([]*sorter, parallel.Workers(ctx))
+// tidier is one worker's scratch space for sorting and merging lines.
+type tidier struct {
+	entries, spare []entry
+	// place says where an index was last seen, plus 1. Places only grow from
+	// line to line, so it is never cleared.
+	place []int32
+}
+
+func eachLine[V Real](ctx context.Context, l *Lines[V], width int, visit func(t *tidier, line int)) error {
+	pieces, tidiers := l.pieces(), make([]*tidier, parallel.Workers(ctx))
 	return parallel.Do(ctx, len(pieces)-1, func(worker, piece int) error {
-		if sorters[worker] == nil {
-			sorters[worker] = new(sorter)
+		if tidiers[worker] == nil {
+			tidiers[worker] = &tidier{place: make([]int32, width)}
 		}
 		for line := pieces[piece]; line < pieces[piece+1]; line++ {
-			visit(sorters[worker], line)
+			visit(tidiers[worker], line)
 		}
 		return nil
 	})
 }
 
-// sortByIndex sorts each line, and reports whether any repeats an index.
-func sortByIndex[V Real](ctx context.Context, l *Lines[V]) (bool, error) {
-	var repeats atomic.Bool
-	err := eachLine(ctx, l, func(s *sorter, line int) {
+// sortBestFirst sorts each line by decreasing value, and reports whether any
+// has a repeated index or a zero.
+func sortBestFirst[V Real](ctx context.Context, l *Lines[V], width int) (repeats, zeros bool, err error) {
+	var repeated, zero atomic.Bool
+	err = eachLine(ctx, l, width, func(t *tidier, line int) {
 		index, value := l.Line(line)
-		if !slices.IsSorted(index) {
-			entries := s.room(len(index))
-			for i := range entries {
-				entries[i] = entry{uint64(index[i]), math.Float64bits(float64(value[i]))}
-			}
-			for i, e := range s.sort(entries) {
-				index[i], value[i] = int32(e.key), V(math.Float64frombits(e.payload))
-			}
+		if sortLine(t, index, value); len(value) > 0 && value[len(value)-1] == 0 && !zero.Load() {
+			zero.Store(true)
 		}
-		for i := 1; i < len(index) && !repeats.Load(); i++ {
-			if index[i] == index[i-1] {
-				repeats.Store(true)
+		start := l.Start[line]
+		for i := 0; i < len(index) && !repeated.Load(); i++ {
+			if t.place[index[i]] > start {
+				repeated.Store(true)
 			}
+			t.place[index[i]] = start + 1
 		}
 	})
-	return repeats.Load(), err
+	return repeated.Load(), zero.Load(), err
 }
 
-// settle merges the repeats and drops the zeros of lines that are sorted by
-// index, and puts them in their final order.
-func settle[V Real](ctx context.Context, l *Lines[V], rules Rules) error {
+// merge merges the repeats and drops the zeros of sorted lines. Repeats are
+// added from the largest down, so a sum does not depend on the order of the rows.
+func merge[V Real](ctx context.Context, l *Lines[V], width int, sum bool) error {
 	lengths := make([]int32, l.Len())
-	err := eachLine(ctx, l, func(s *sorter, line int) {
+	err := eachLine(ctx, l, width, func(t *tidier, line int) {
 		index, value := l.Line(line)
-		n := mergeRepeats(index, value, rules.Sum)
-		if lengths[line] = int32(n); rules.BestFirst {
-			// The bits of positive numbers are ordered as the numbers are.
-			entries := s.room(n)
-			for i := range entries {
-				entries[i] = entry{^math.Float64bits(float64(value[i])), uint64(index[i])}
+		start, kept, summed := l.Start[line], int32(0), false
+		for i := 0; i < len(index) && value[i] > 0; i++ {
+			if first := t.place[index[i]] - start - 1; first < 0 {
+				index[kept], value[kept], t.place[index[i]] = index[i], value[i], start+kept+1
+				kept++
+			} else if sum {
+				value[first], summed = value[first]+value[i], true
 			}
-			for i, e := range s.sort(entries) {
-				index[i], value[i] = int32(e.payload), V(math.Float64frombits(^e.key))
-			}
+		}
+		if lengths[line] = kept; summed {
+			sortLine(t, index[:kept], value[:kept])
 		}
 	})
 	if err != nil {
@@ -78,77 +85,48 @@ func settle[V Real](ctx context.Context, l *Lines[V], rules Rules) error {
 	return nil
 }
 
-func mergeRepeats[V Real](index []int32, value []V, sum bool) (kept int) {
-	for from, to := 0, 0; from < len(index); from = to {
-		for to++; to < len(index) && index[to] == index[from]; {
-			to++
-		}
-		merged := value[from]
-		if to-from > 1 {
-			slices.Sort(value[from:to]) // so that the sum does not depend on the order of the rows
-			if merged = value[to-1]; sum {
-				for _, smaller := range value[from : to-1] {
-					merged += smaller
-				}
-			}
-		}
-		if merged > 0 {
-			index[kept], value[kept] = index[from], merged
-			kept++
-		}
-	}
-	return kept
+type entry struct {
+	key   uint64
+	index int32
 }
 
-type entry struct{ key, payload uint64 }
-
-// sorter is a stable radix sort that skips the bits in which no keys differ.
-// Item numbers and star ratings then take two passes each, several times
-// quicker than a comparison sort.
-type sorter struct{ entries, spare []entry }
-
-func (s *sorter) room(n int) []entry {
-	s.entries = slices.Grow(s.entries[:0], n)[:n]
-	return s.entries
-}
-
-func (s *sorter) sort(entries []entry) []entry {
-	if len(entries) <= 24 {
-		for i := 1; i < len(entries); i++ {
-			moved, at := entries[i], i
-			for ; at > 0 && entries[at-1].key > moved.key; at-- {
-				entries[at] = entries[at-1]
+// sortLine is a radix sort on only the bits in which the values differ, so star
+// ratings take one pass. The bits of numbers that are not negative are ordered
+// as the numbers are.
+func sortLine[V Real](t *tidier, index []int32, value []V) {
+	if len(index) <= 12 {
+		for i := 1; i < len(index); i++ {
+			for at := i; at > 0 && value[at-1] < value[at]; at-- {
+				index[at-1], index[at], value[at-1], value[at] = index[at], index[at-1], value[at], value[at-1]
 			}
-			entries[at] = moved
 		}
-		return entries
+		return
 	}
-	var differing uint64
-	for _, e := range entries {
-		differing |= e.key ^ entries[0].key
+	t.entries, t.spare = slices.Grow(t.entries[:0], len(index)), slices.Grow(t.spare[:0], len(index))
+	entries, spare := t.entries[:len(index)], t.spare[:len(index)]
+	top, bottom, anyBits := uint64(0), uint64(math.MaxUint64), uint64(0)
+	for i := range entries {
+		key := math.Float64bits(float64(value[i])) &^ (1 << 63) // −0 is 0
+		entries[i] = entry{key, index[i]}
+		top, bottom, anyBits = max(top, key), min(bottom, key), anyBits|key
 	}
-	s.spare = slices.Grow(s.spare[:0], len(entries))[:len(entries)]
-	spare := s.spare
-	for shift := uint(0); shift < 64 && differing>>shift != 0; {
-		if differing>>shift&1 == 0 {
-			shift++
-			continue
-		}
-		mask := uint8(differing >> shift)
+	for shift := uint(bits.TrailingZeros64(anyBits)); (top-bottom)>>shift != 0; shift += 8 {
 		var next [256]int32
 		for _, e := range entries {
-			next[uint8(e.key>>(shift&63))&mask]++
+			next[uint8((top-e.key)>>(shift&63))]++
 		}
 		total := int32(0)
-		for digit, count := range next[:int(mask)+1] {
+		for digit, count := range next[:min(255, (top-bottom)>>shift)+1] {
 			next[digit], total = total, total+count
 		}
 		for _, e := range entries {
-			digit := uint8(e.key>>(shift&63)) & mask
+			digit := uint8((top - e.key) >> (shift & 63))
 			spare[next[digit]] = e
 			next[digit]++
 		}
-		entries, spare, shift = spare, entries, shift+8
+		entries, spare = spare, entries
 	}
-	return entries
+	for i, e := range entries {
+		index[i], value[i] = e.index, V(math.Float64frombits(e.key))
+	}
 }

@@ -1,5 +1,4 @@
-// Package sparse stores a table of ratings by user and by item, in an order
-// that does not depend on how the rows arrived.
+// Package sparse stores a table of ratings by user and by item.
 package sparse
 
 // Real is the type of a stored value. float32 is used only where it is exact.
@@ -22,7 +21,8 @@ func (l *Lines[V]) Line(i int) ([]int32, []V) {
 }
 
 // Matrix has no zeros and no repeated pairs. An item's users are in increasing
-// order, and so are a user's items unless Rules.BestFirst was set.
+// order. A user's items go from the best rated down; equal ones stay as they
+// arrived, so no result may depend on their order.
 type Matrix[V Real] struct {
 	ByUser, ByItem Lines[V]
 }
@@ -39,6 +39,4 @@ type Rules struct {
 	Transform func(float64) float64
 	// Sum adds the values of a repeated pair; otherwise the largest stays.
 	Sum bool
-	// BestFirst orders each user's items by decreasing value.
-	BestFirst bool
 }

@@ -1,7 +1,6 @@
 package sparse
 
 import (
-	"cmp"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -13,13 +12,13 @@ import (
 func TestBuildMatchesAMap(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for trial := range 8 {
-		rules := Rules{Sum: trial&1 != 0, BestFirst: trial&2 != 0}
+		rules := Rules{Sum: trial&1 != 0}
 		table, want := &ratings.Table{Users: 150, Items: 3000}, map[[2]int32]float64{}
 		for range 7 {
 			var block ratings.Block
 			for range 10000 {
 				// Squaring gives some users long rows and others short ones.
-				user, item, value := int32(rng.Float64()*rng.Float64()*150), rng.Int32N(3000), float64(rng.IntN(600))/8
+				user, item, value := int32(rng.Float64()*rng.Float64()*150), rng.Int32N(3000), float64(rng.IntN(600))/[]float64{4, 64}[trial>>1&1]
 				block.User, block.Item = append(block.User, user), append(block.Item, item)
 				if trial&4 != 0 {
 					block.Value = append(block.Value, value)
@@ -53,11 +52,7 @@ func checkMatrix[V Real](t *testing.T, m *Matrix[V], rules Rules, want map[[2]in
 		items, values := m.ByUser.Line(user)
 		for i, item := range items {
 			byUser[[2]int32{int32(user), item}] += float64(values[i])
-			order := cmp.Compare(items[max(0, i-1)], item)
-			if rules.BestFirst {
-				order = cmp.Or(cmp.Compare(values[i], values[max(0, i-1)]), order)
-			}
-			if i > 0 && order >= 0 {
+			if i > 0 && values[i] > values[i-1] {
 				t.Fatalf("%+v: user %d is out of order at %d", rules, user, i)
 			}
 		}
@@ -71,7 +66,7 @@ func checkMatrix[V Real](t *testing.T, m *Matrix[V], rules Rules, want map[[2]in
 			byItem[[2]int32{user, int32(item)}] += float64(values[i])
 		}
 	}
-	if !maps.Equal(byUser, want) || !maps.Equal(byItem, want) {
+	if len(m.ByUser.Index) != len(want) || !maps.Equal(byUser, want) || !maps.Equal(byItem, want) {
 		t.Errorf("%+v: the matrix differs from the table", rules)
 	}
 }
