@@ -59,11 +59,11 @@ func (r *run) searchFromGreedy() polish.Answer {
 	}
 	s.Descend(s.Work() + r.effort())
 	best, start := s.Answer(), s.Work()
-	r.prover.ByRelaxation(r.ctx, best, r.effort(), func(proposal []int, spent int) float64 {
+	r.prover.ByRelaxation(r.ctx, best, 2*r.effort(), func(proposal []int, spent int) float64 {
 		// Polish keeps pace with the relaxation, whose late proposals are its best.
-		if s.Work()-start <= spent {
+		if s.Work()-start <= spent/4 {
 			s.Repair(proposal)
-			if s.Descend(start + r.effort()); s.Answer().Beats(best) {
+			if s.Descend(s.Work() + r.effort()/4); s.Answer().Beats(best) {
 				best = s.Answer()
 			}
 		}
@@ -73,7 +73,7 @@ func (r *run) searchFromGreedy() polish.Answer {
 		return best
 	}
 	s.MoveTo(best.Items)
-	r.explore(s, firstSearchStream, max(start+r.effort(), s.Work()), r.prover.Bound())
+	r.explore(s, firstSearchStream, start+r.effort()/2, r.prover.Bound())
 	return s.Answer()
 }
 

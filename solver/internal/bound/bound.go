@@ -73,14 +73,14 @@ func (p *Prover) ByRelaxation(ctx context.Context, start polish.Answer, work int
 	relaxation := relaxer.Relax(append(start.Items[:len(start.Items):len(start.Items)], p.limits.Forced...))
 	slopes, value := make([]float64, p.traits.Items), start.Value
 	spent := func() int { return relaxation.Work() + p.oracle.Work }
-	pace, lowest, stalled := 1.0, math.Inf(1), 0
+	pace, lowest, stalled := 0.8, math.Inf(1), 0
 
 	for step := 1; pace > leastPace && spent() < work && !p.Settles(value) && ctx.Err() == nil; step++ {
 		bound := p.linear(relaxation.Linear(slopes), slopes)
 		// The fewer steps the work allows, the sooner a stall must shorten them.
 		patience := min(max(2, work/(spent()/step+1)/30), 4+p.traits.Terms/8)
 		if stalled++; bound < lowest-1e-3*(bound-value) {
-			lowest, stalled = bound, 0
+			lowest, pace, stalled = bound, min(2, 1.2*pace), 0
 		} else if stalled >= patience {
 			pace, stalled = pace/2, 0
 		}
