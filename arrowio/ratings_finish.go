@@ -2,6 +2,7 @@ package arrowio
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/apache/arrow-go/v18/arrow/array"
@@ -49,6 +50,9 @@ func (c *RatingsCollector) Finish(ctx context.Context, moreItems ...string) (*Ra
 		}
 	}
 	r := &Ratings{Rows: c.rows, Skipped: c.skipped, Sampled: c.limit < math.MaxUint64, Users: c.users.Len()}
+	if r.Sampled && r.Users == 0 {
+		return nil, fmt.Errorf("one user has more than the %d rows that can be held: aggregate or filter them first", c.options.MaxRows)
+	}
 	if r.Sampled {
 		// The hashes are uniform, so the sample's share of the users is its share of the hashes.
 		r.Users = max(r.Users+1, int(float64(r.Users)*math.MaxUint64/float64(c.limit)))

@@ -24,10 +24,7 @@ func (c *RatingsCollector) cutSample() error {
 	if c.options.Graph {
 		return fmt.Errorf("a graph cannot be sampled, and at most %d edges can be held: filter it first", c.options.MaxRows)
 	}
-	limit, kept := c.limit, c.chooseUsers()
-	if len(kept) == 0 && c.limit < limit {
-		return fmt.Errorf("one user has more than the %d rows that can be held: aggregate or filter them first", c.options.MaxRows)
-	}
+	kept := c.chooseUsers()
 	var recoded []int32
 	c.users, recoded = c.users.Select(kept)
 	c.weights = permute(c.weights, kept)
