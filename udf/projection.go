@@ -142,7 +142,7 @@ func (r request) rowsSQL(source string) (string, error) {
 			continue
 		}
 		if role.kind == asID {
-			types = append(types, quote(role.name)+": cast_to_type(NULL, "+place+")")
+			types = append(types, quote(role.name)+": CASE WHEN false THEN "+place+" END") // cast_to_type refuses an untyped NULL
 		}
 		if !role.takesMany() {
 			place = role.convert(place)
