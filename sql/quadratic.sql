@@ -31,7 +31,7 @@ CREATE TEMP MACRO sfw_quadratic(
     method := 'auto',      -- auto, sfw, minibatch_fw, growing_fw or fw
     tol := NULL,           -- the gap to reach, as a share of the objective's size; NULL is 1e-8
     batch := NULL,         -- scenarios sampled in each iteration; NULL is up to 32
-    rho := NULL,           -- [c, offset, power]: the newest gradient weighs c/(t+offset)^power; NULL is [4, 8, 2/3]
+    rho := NULL,           -- [c, offset, power]: the newest gradient weighs c/(t+offset)^power; NULL is [1, 1, 2/3] with scenarios, else [4, 8, 2/3]
     step := NULL,          -- [c, offset, power] for the step size; NULL is [2, 8, 1]
     seed := 0,             -- fixes the sampled scenarios
     per_col := NULL        -- solve each group of this column on its own, and add a first column per

@@ -40,7 +40,8 @@ type Settings struct {
 	Method Method
 	// Iterations and Batch, the samples in each, follow the problem's size if 0.
 	Iterations, Batch int
-	// Rho and Step are as in [solver.Settings]. Step is for [Minimize].
+	// Rho and Step are as in [solver.Settings], but for [Minimize] with scenarios
+	// a zero Rho means (t+1)^(−2/3). Step is for [Minimize].
 	Rho, Step solver.Schedule
 	// Tolerance is the gap, as a share of the value's size, at which a solve has
 	// converged. Zero means 1e-8 for [Minimize] and 1e-6 otherwise.

@@ -1,6 +1,7 @@
 package continuous
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -78,6 +79,9 @@ func Minimize(ctx context.Context, q Quadratic, region Region, settings Settings
 			set.name(variable))
 	}
 
+	if q.form.Population() > 1 { // the paper's experiments average for longer than its theory does
+		settings.Rho = cmp.Or(settings.Rho, solver.Schedule{Scale: 1, Offset: 1, Power: 2.0 / 3})
+	}
 	r := newRun(ctx, q.form, q.form, 1, set, settings)
 	status, err := r.descend()
 	if err != nil {

@@ -26,8 +26,8 @@ type searcher struct {
 
 // The work that each part of a search may spend.
 const (
-	restartWork = 2e8
-	branchWork  = 2e8
+	restartWork = 4e8
+	branchWork  = 4e8
 	relaxWork   = 2e9
 )
 
@@ -59,8 +59,10 @@ func (r *run) search(loss *quadform.Form) (float64, error) {
 func (s *searcher) settled(floor float64) bool { return s.best-floor <= s.Tolerance*math.Abs(s.best)/2 }
 
 func (s *searcher) minimize(set *polytope.Set, f polytope.Smooth, x []float64, tolerance float64) (polytope.Outcome, error) {
+	before := set.Spent()
 	out, err := set.Minimize(f, x, polytope.Goal{Tolerance: tolerance, Calls: int(max(200, min(5000, relaxWork/s.callWork())))})
-	s.spent += float64(out.Calls)*s.callWork() + float64(s.set.work)
+	exact, _ := s.form.Work()
+	s.spent += float64(4*out.Calls*exact + set.Spent() - before)
 	return out, err
 }
 
@@ -149,7 +151,7 @@ func (s *searcher) branch(root node) (float64, error) {
 		parent := open[len(open)-1]
 		j := s.form.Branch(parent.x, parent.lower, parent.upper)
 		// A few splits among many variables would gain next to nothing.
-		if s.settled(parent.floor) || j < 0 || s.spent > branchWork || s.callWork() > branchWork/2e4 {
+		if s.settled(parent.floor) || j < 0 || s.spent > branchWork || s.callWork() > branchWork/4e4 {
 			return min(s.best, parent.floor), nil
 		}
 		open = open[:len(open)-1]
@@ -162,7 +164,8 @@ func (s *searcher) branch(root node) (float64, error) {
 			if errors.Is(err, polytope.ErrInfeasible) {
 				continue
 			}
-			if s.spent += 5 * float64(s.set.work); err == nil {
+			if s.spent += 10 * s.callWork(); err == nil {
+				s.spent += float64(set.Spent())
 				err = s.relax(&child, set)
 			}
 			if err != nil { // the parent's floor still holds

@@ -12,7 +12,7 @@ import (
 // penalised optimum lies on the sphere.
 
 func (s *Set) outsideBall(x []float64) bool {
-	return s.domain.shape == l2Ball && floats.Norm(x, 2) > s.domain.radius
+	return s.domain.shape == l2Ball && floats.Norm(x, 2) > s.domain.radius*(1+8*epsilon)
 }
 
 // followPath writes to x the point where a path leaves the ball, or its point
@@ -43,7 +43,7 @@ func (s *Set) followPath(x []float64, guess, last float64, solve func(t float64)
 			side = 1
 			copy(outer, x)
 		}
-		if math.Abs(miss) <= rounding*radius || low >= high*(1-rounding) || low > last*guess || high < 1e-12*guess {
+		if math.Abs(miss) <= 1e-12*radius || low >= high*(1-rounding) || low > last*guess || high < 1e-12*guess {
 			break
 		}
 		if t = low + (high-low)*below/(below-above); !finite(high) {

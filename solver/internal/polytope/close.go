@@ -164,3 +164,34 @@ func findRay(ctx context.Context, rows []row, lower, upper []float64, sides []un
 	}
 	return err
 }
+
+// checkNearZero looks for a contradiction that a very wide box would hide, since
+// tolerances grow with the size of a vertex. One that it finds in a narrower
+// box counts if it owes nothing to that box's walls.
+func (s *system) checkNearZero(ctx context.Context, rows []row) error {
+	n := s.firstSlack()
+	nearest := make([]float64, n)
+	for j := range nearest {
+		nearest[j] = clamp(0, s.lower[j], s.upper[j])
+	}
+	wall := 100 * naturalScale(rows, nearest, nearest)
+	lower, upper := clamped(s.lower[:n], wall), clamped(s.upper[:n], wall)
+	if slices.Equal(lower, s.lower[:n]) && slices.Equal(upper, s.upper[:n]) {
+		return nil
+	}
+	p := newProgram(newSystem(rows, lower, upper))
+	if err := p.maximize(ctx, nil); !errors.Is(err, ErrInfeasible) {
+		return ctx.Err()
+	}
+	least, most := 0.0, 0.0
+	for j, column := range s.columns {
+		if value, size := dot(column, p.proof); math.Abs(value) > rounding*size {
+			low, high := span(value, s.lower[j], s.upper[j])
+			least, most = least+low-rounding*math.Abs(low), most+high+rounding*math.Abs(high)
+		}
+	}
+	if least > 0 || most < 0 {
+		return ErrInfeasible
+	}
+	return nil
+}

@@ -19,12 +19,22 @@ type gram struct {
 	factor   [][]float64 // row i holds U[i][i:]
 	diagonal []float64   // before factoring
 	pivot    []float64   // D, and 0 for a dependent row
+	dense    [][]float64 // of a column that is mostly filled, with its zeros
 }
 
 func newGram(s *system) *gram {
 	g := &gram{system: s, diagonal: make([]float64, s.rows), pivot: make([]float64, s.rows)}
 	for i := range s.rows {
 		g.factor = append(g.factor, make([]float64, s.rows-i))
+	}
+	g.dense = make([][]float64, len(s.columns))
+	for j, column := range s.columns {
+		if len(column) >= 16 && 3*len(column) >= s.rows {
+			g.dense[j] = make([]float64, s.rows)
+			for _, e := range column {
+				g.dense[j][e.index] = e.value
+			}
+		}
 	}
 	return g
 }
@@ -44,8 +54,13 @@ func (g *gram) update(ctx context.Context, weight []float64) error {
 		if len(column) > 16 && ctx.Err() != nil {
 			return ctx.Err()
 		}
+		g.spent += len(column) * len(column) / 3
 		for k, a := range column {
 			row, scaled := g.factor[a.index], weight[j]*a.value
+			if g.dense[j] != nil {
+				kernel.AddScaled(row, scaled, g.dense[j][a.index:])
+				continue
+			}
 			for _, b := range column[k:] {
 				row[b.index-a.index] += scaled * b.value
 			}
@@ -66,6 +81,7 @@ func (g *gram) update(ctx context.Context, weight []float64) error {
 		for k := 1; k < len(row); k++ {
 			if row[k] != 0 {
 				kernel.AddScaled(g.factor[i+k], -row[k]/row[0], row[k:])
+				g.spent += 10 + (len(row)-k)/3
 			}
 		}
 		kernel.Scale(row, 1/row[0])

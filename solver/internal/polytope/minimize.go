@@ -39,15 +39,17 @@ type Outcome struct {
 // gap meets the goal, rounding leaves nothing to gain, or the calls run out.
 // If f is not convex it ends at a local minimum.
 func (s *Set) Minimize(f Smooth, x []float64, goal Goal) (Outcome, error) {
-	out, err := s.descend(f, x, goal)
+	out, err := s.descend(f, x, goal, s.outsideBall)
 	if err != nil || !s.outsideBall(x) {
 		return out, err
 	}
 	gradient := make([]float64, s.n)
+	copy(x, s.start)
 	f.Evaluate(gradient, s.start)
 	guess := s.domain.radius / max(floats.Norm(gradient, 2), 1e-300)
 	_, err = s.followPath(x, guess, 1e17, func(t float64) error {
-		inner, err := s.descend(penalised{f, 1 / t}, x, Goal{Calls: goal.Calls - out.Calls})
+		part := Goal{Tolerance: min(goal.Tolerance/100, 1e-12), Calls: goal.Calls - out.Calls}
+		inner, err := s.descend(penalised{f, 1 / t}, x, part, func([]float64) bool { return false })
 		out.Calls += inner.Calls
 		return err
 	})
@@ -63,7 +65,8 @@ func (s *Set) Minimize(f Smooth, x []float64, goal Goal) (Outcome, error) {
 
 // descend is Minimize over the polytope. Each round takes a projected gradient
 // step, which frees variables, and then Newton steps on the face that it found.
-func (s *Set) descend(f Smooth, x []float64, goal Goal) (out Outcome, err error) {
+// It gives up at a point that has strayed.
+func (s *Set) descend(f Smooth, x []float64, goal Goal, strayed func([]float64) bool) (out Outcome, err error) {
 	d := newDescent(s, f, x)
 	best, idle := Outcome{Value: infinity, Gap: infinity}, 0
 	negated := make([]float64, s.n)
@@ -71,13 +74,13 @@ func (s *Set) descend(f Smooth, x []float64, goal Goal) (out Outcome, err error)
 		s.collapse(x, d.at.z)
 		bound, err := s.boundInPolytope(floats.ScaleTo(negated, -1, d.at.gradient[:s.n]))
 		out = Outcome{d.at.value, max(0, bound-floats.Dot(negated, x)), d.calls}
-		if err != nil {
+		if err != nil || strayed(x) {
 			return out, err
 		}
 		if !finite(out.Value) {
 			return out, errNotFinite
 		}
-		if round > 0 && goal.Observe != nil && !s.outsideBall(x) {
+		if round > 0 && goal.Observe != nil {
 			goal.Observe(out)
 		}
 		if idle++; out.Gap < best.Gap/2 || out.Value < best.Value-rounding*math.Abs(out.Value) {
@@ -205,7 +208,8 @@ func (d *descent) measure() {
 		if curvature == 0 {
 			curvature = 0.1 * typical / (width * width)
 		}
-		if d.mobility[j] = 1 / max(curvature, 1e-3*math.Abs(d.at.gradient[j])/width); !finite(d.mobility[j]) {
+		least := (1e-3*math.Abs(d.at.gradient[j]) + 1e-7*typical/width) / width
+		if d.mobility[j] = 1 / max(curvature, least); !finite(d.mobility[j]) {
 			d.mobility[j] = width * width
 		}
 	}

@@ -122,6 +122,7 @@ func (d *descent) solveOnFace(accuracy float64, most int) (left bool, err error)
 // by the mobilities, and returns its squared size.
 func (d *descent) precondition() float64 {
 	c := &d.face
+	d.spent += d.pass
 	clear(c.prices)
 	for j, column := range d.columns {
 		if pull := d.onFace[j] * c.residual[j]; pull != 0 {

@@ -80,6 +80,7 @@ func (p *projector) newton(ctx context.Context, z, mobility []float64, steps int
 				p.free[j] = mobility[j]
 			}
 		}
+		p.spent += p.pass
 		before := violation
 		violation = p.violation(z)
 		reached = violation <= 4*feasibleWithin

@@ -111,12 +111,16 @@ type system struct {
 	rows         int
 	columns      [][]entry
 	lower, upper []float64
+	// pass is about the multiplications of one step of an algorithm, and spent those of all so far.
+	pass, spent int
 }
 
 func newSystem(rows []row, lower, upper []float64) *system {
 	n := len(lower)
-	s := &system{len(rows), make([][]entry, n+len(rows)), slices.Clone(lower), slices.Clone(upper)}
+	s := &system{rows: len(rows), columns: make([][]entry, n+len(rows)), lower: slices.Clone(lower), upper: slices.Clone(upper)}
+	s.pass = 300 + 20*len(s.columns) + s.rows*s.rows
 	for i, r := range rows {
+		s.pass += 4 * len(r.entries)
 		reach := 0.0
 		for _, e := range r.entries {
 			s.columns[e.index] = append(s.columns[e.index], entry{i, e.value})

@@ -106,6 +106,9 @@ func build(ctx context.Context, domain Domain, rows []row) (*Set, error) {
 		general = append(general, total(2*s.n, -infinity, domain.radius))
 	}
 	s.system = newSystem(general, lower, upper)
+	if err := s.checkNearZero(ctx, general); err != nil {
+		return nil, err
+	}
 	s.program, s.projector = newProgram(s.system), newProjector(s.system)
 	s.cost = make([]float64, s.firstSlack())
 	s.euclidean = slices.Repeat([]float64{1}, len(s.columns))
@@ -196,18 +199,15 @@ func (s *Set) Part(lower, upper []float64) (*Set, error) {
 	return build(s.ctx, s.domain.Within(lower, upper), s.rows)
 }
 
-// StepWork is about the multiplications that [Set.Minimize] adds to each call of its function.
-func (s *Set) StepWork() int {
-	work := 500 + 40*len(s.columns) + s.system.rows*s.system.rows
-	for _, column := range s.columns {
-		work += 6 * len(column)
-	}
-	return work
-}
+// Spent is about the multiplications that the set has made so far.
+func (s *Set) Spent() int { return s.spent }
+
+// StepWork is the least that [Set.Minimize] spends beside each call of its function.
+func (s *Set) StepWork() int { return s.pass }
 
 // Work is about the multiplications of one call of the oracle.
 func (s *Set) Work() int {
-	work := s.StepWork() * (2 + s.system.rows/4)
+	work := s.pass * (2 + s.system.rows/4)
 	if s.domain.shape == l2Ball {
 		work *= 30
 	}

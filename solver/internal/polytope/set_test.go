@@ -322,6 +322,8 @@ func TestErrorsNameTheCause(t *testing.T) {
 		`"far" cannot hold within the l1 ball`:           {L1(2, 1), []solver.Constraint{constraint("far", solver.AtLeast, 1.1, 1, -1)}},
 		`"high" cannot hold together with "low" within`: {open, []solver.Constraint{
 			constraint("low", solver.AtMost, 1, 1, 1), harmless, constraint("high", solver.AtLeast, 1.001, 1, 1)}},
+		`"over" cannot hold together with "under"`: {Box(filled(2, -1e12), filled(2, 1e12)), []solver.Constraint{
+			constraint("under", solver.AtMost, 1, 0.3, 0.7), constraint("over", solver.AtLeast, 3.003, 0.9, 2.1)}},
 		`"empty" cannot hold`:           {unit, []solver.Constraint{constraint("empty", solver.Equal, 1, 0, 0)}},
 		`"b" can fall without limit`:    {Box([]float64{0, -infinity}, filled(2, 1)), []solver.Constraint{harmless}},
 		`"a" has the lower bound 2`:     {Box(filled(2, 2), filled(2, 1)), nil},

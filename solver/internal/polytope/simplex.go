@@ -36,6 +36,7 @@ type program struct {
 	z       []float64 // the vertex
 	atUpper []bool
 	prices  []float64 // the dual solution
+	proof   []float64 // after ErrInfeasible: the combination of the rows that cannot be 0
 
 	cost, reduced, sum, size []float64
 	candidates               breakpoints
@@ -58,6 +59,7 @@ func (p *program) maximize(ctx context.Context, cost []float64) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+		p.spent += p.pass
 		p.price()
 		accurate := p.place()
 		leaving, excess, slack := p.mostViolated()
@@ -79,6 +81,7 @@ func (p *program) maximize(ctx context.Context, cost []float64) error {
 			}
 			return nil
 		case entering.column < 0:
+			p.proof = p.inverse[leaving]
 			return ErrInfeasible
 		}
 		p.atUpper[p.basic[leaving]] = excess > 0

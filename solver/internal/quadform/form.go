@@ -11,6 +11,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
 // Term is Coefficient·x[I]·x[J] in one scenario, or Coefficient·x[I] if J is negative.
@@ -170,6 +172,10 @@ func (f *Form) row(i int) ([]int32, []float64) {
 
 // Curve writes H·v.
 func (f *Form) Curve(out, v []float64) {
+	if 3*floats.Count(func(x float64) bool { return x != 0 }, v) < len(v) {
+		f.curveByColumns(out, v)
+		return
+	}
 	for i := range out {
 		index, value := f.row(i)
 		sum := f.diagonal[i] * v[i]
@@ -181,6 +187,25 @@ func (f *Form) Curve(out, v []float64) {
 			}
 		}
 		out[i] = sum
+	}
+}
+
+// curveByColumns is quicker when most of v is 0, as on a small face.
+func (f *Form) curveByColumns(out, v []float64) {
+	floats.MulTo(out, f.diagonal, v)
+	for j, x := range v {
+		if x == 0 {
+			continue
+		}
+		index, value := f.row(j)
+		if len(index) == len(v)-1 {
+			kernel.AddScaled(out[:j], x, value[:j])
+			kernel.AddScaled(out[j+1:], x, value[j:])
+			continue
+		}
+		for k, i := range index {
+			out[i] += x * value[k]
+		}
 	}
 }
 
