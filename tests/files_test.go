@@ -334,3 +334,26 @@ func BenchmarkCSV(b *testing.B) {
 		}
 	}
 }
+
+func TestStoppedReadsCloseTheirFiles(t *testing.T) {
+	countOpen := func() int {
+		entries, err := os.ReadDir("/proc/self/fd")
+		if err != nil {
+			t.Skip("this system does not list a process's open files")
+		}
+		return len(entries)
+	}
+	db := open(t)
+	path := saveFile(t, t.TempDir(), "x.csv", "a,b\n"+strings.Repeat("1,"+strings.Repeat("x", 200)+"\n", 6000))
+	mustQuery(t, db, "SELECT 1")
+	before := countOpen()
+	for range 5 {
+		mustQuery(t, db, "FROM duckwolfe_read("+path+") LIMIT 1")
+		_, err := queryRows(db, "FROM duckwolfe_read("+path+", types := {'b': 'DOUBLE'})")
+		wantMessage(t, err, "line 2")
+	}
+	mustQuery(t, db, "SELECT 1")
+	if after := countOpen(); after > before {
+		t.Errorf("%d files are open, and %d were before", after, before)
+	}
+}

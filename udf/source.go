@@ -17,15 +17,14 @@ import (
 // sourceSQL is the FROM item that reads a table, view, CTE, file or glob. The
 // request says what the columns of a text file are for.
 func (r request) sourceSQL(source string) (string, error) {
-	if !strings.ContainsAny(source, "./*") || quotedName.MatchString(source) {
+	if !strings.ContainsAny(source, "./*") {
 		return "query_table(" + quote(source) + ")", nil
 	}
 	encoded, err := json.Marshal(r)
 	return fmt.Sprintf("query(duckwolfe_source_sql(%s, %s, current_database()))", quote(source), quote(string(encoded))), err
 }
 
-// quotedName matches a name, perhaps qualified, whose last part is in quotes.
-var quotedName = regexp.MustCompile(`^(("[^"]*")+\.|\w+\.)*("[^"]*")+$`)
+var quotedName = regexp.MustCompile(`^("[^"]*")+$`)
 
 func init() {
 	// duckwolfe_source_sql(source, request, database) → the query for a source that may be a path
@@ -50,21 +49,24 @@ func definePlanner(name string, parameters []capi.Parameter, plan func(*capi.Cli
 // tableOrFileSQL prefers a table to a file of the same name, as DuckDB does.
 func (r request) tableOrFileSQL(client *capi.Client, source, database string) (string, error) {
 	table := "FROM query_table(" + quote(source) + ")"
-	if isQualifiedTable(client, source, database) {
+	name := source
+	if quotedName.MatchString(source) {
+		name = strings.ReplaceAll(source[1:len(source)-1], `""`, `"`)
+	} else if isQualifiedTable(client, source, database) {
 		return table, nil
 	}
-	text, err := r.filesSQL(client, []string{source}, nil)
-	var unlisted listingError
-	if errors.As(err, &unlisted) && !looksLikePath(source) {
-		return table, nil // a table on the search path, or DuckDB's message that there is none
+	if client.HasTable("temp", "main", name) || client.HasTable(database, "main", name) {
+		return "FROM " + quoteName(name), nil
+	}
+	text, err := r.filesSQL(client, []string{name}, nil)
+	if _, unlisted := errors.AsType[listingError](err); unlisted && (name != source || !looksLikePath(name)) {
+		return table, nil // a CTE, a table on the search path, or DuckDB's message that there is none
 	}
 	return text, err
 }
 
 func isQualifiedTable(client *capi.Client, source, database string) bool {
 	switch parts := strings.Split(source, "."); len(parts) {
-	case 1:
-		return client.HasTable(database, "main", source) || client.HasTable("temp", "main", source)
 	case 2:
 		return client.HasTable(database, parts[0], parts[1]) || client.HasTable("temp", parts[0], parts[1]) ||
 			client.HasTable(parts[0], "main", parts[1])
@@ -74,7 +76,12 @@ func isQualifiedTable(client *capi.Client, source, database string) bool {
 	return false
 }
 
+func quoteName(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+
 func looksLikePath(source string) bool {
+	if strings.HasPrefix(source, `"`) || strings.HasSuffix(source, `"`) { // as in "my schema".csv
+		return false
+	}
 	switch extension(source) {
 	case "csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", "parquet", "json", "jsonl", "ndjson":
 		return true

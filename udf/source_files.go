@@ -118,7 +118,11 @@ func (r request) scanSQL(table *tabular.Table) (string, error) {
 	var columns, conditions []string
 	for i := first; i < len(table.Columns); i++ {
 		column := &table.Columns[i]
-		columns = append(columns, fmt.Sprintf(`CAST(duckwolfe_%d AS %s) AS "%s"`, i, column.SQLType(), strings.ReplaceAll(column.Name, `"`, `""`)))
+		value := fmt.Sprintf("CAST(duckwolfe_%d AS %s)", i, column.SQLType())
+		if table.Whole && table.Rows == 0 && column.IsBlank() {
+			value = "NULL" // which a query may use as a number or as text
+		}
+		columns = append(columns, value+" AS "+quoteName(column.Name))
 	}
 	for _, notice := range slices.Concat(table.Notices, notices) {
 		conditions = append(conditions, "duckwolfe_file_notice(duckwolfe_query(), "+quote(r.Function+": "+notice)+")")
@@ -152,7 +156,9 @@ func (r request) assignColumns(table *tabular.Table) (first int, notices []strin
 			column.UseAsAny()
 		case !used:
 			continue
-		case role.kind == asID:
+		case role.kind == asText && role.place == manyOrRest:
+			column.UseAsWritten()
+		case role.kind == asID || role.kind == asText:
 			column.UseAsID()
 		case role.kind == asNumber:
 			column.UseAsNumber()

@@ -81,7 +81,7 @@ func run(ctx context.Context, o *options, log *logger) error {
 	if err := in.protect(o.output); err != nil {
 		return err
 	}
-	rows, err := j.run(ctx, in.paths, o.output, notices{log: log})
+	rows, err := j.run(ctx, in.paths, o.output, &notices{log: log})
 	if err == nil {
 		log.printf("Wrote %s from %s to %s", counted(rows, "row"), counted(int64(len(in.paths)), "file"), o.output)
 	}
@@ -111,12 +111,18 @@ func (l *logger) printf(format string, args ...any) {
 	fmt.Fprintln(l.out, text)
 }
 
-// notices is a monitor that logs notices.
+// notices is a monitor that logs each notice once.
 type notices struct {
 	log    *logger
 	prefix string
+	seen   sync.Map
 }
 
-func (notices) Scanned(int)              {}
-func (notices) Progress(string, float64) {}
-func (n notices) Notice(text string)     { n.log.printf("%sNotice: %s", n.prefix, text) }
+func (*notices) Scanned(int)              {}
+func (*notices) Progress(string, float64) {}
+
+func (n *notices) Notice(text string) {
+	if _, again := n.seen.LoadOrStore(text, true); !again {
+		n.log.printf("%sNotice: %s", n.prefix, text)
+	}
+}

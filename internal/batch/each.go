@@ -81,7 +81,7 @@ func (t task) run(ctx context.Context, j *job, s *state, log *logger) (bool, err
 	if done, err := s.isDone(ctx, t, input); done || err != nil {
 		return false, err
 	}
-	rows, err := j.run(ctx, []string{t.input}, t.output, notices{log, t.input + ": "})
+	rows, err := j.run(ctx, []string{t.input}, t.output, &notices{log: log, prefix: t.input + ": "})
 	if err != nil {
 		return false, err
 	}

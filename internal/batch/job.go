@@ -126,6 +126,8 @@ func (j *job) execute(ctx context.Context, conn *sql.Conn, draft string) (rows i
 			_, err = conn.ExecContext(ctx, statement)
 		}
 		if err != nil {
+			// The input's notices may explain a query that failed before it read a row.
+			_, _ = conn.ExecContext(ctx, "SELECT 1 FROM input LIMIT 1")
 			return 0, fmt.Errorf("%s, statement %d: %w", j.job, i+1, withoutDriver(err))
 		}
 	}

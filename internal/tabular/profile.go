@@ -46,7 +46,9 @@ func (p *profile) add(c cell, options *Options, describe func() string) {
 		p.bareWords = p.bareWords || !c.quoted
 		p.abbreviations = p.abbreviations || !c.quoted && isAbbreviation(c.text)
 		if p.foreign == "" && !utf8.Valid(c.text) {
-			p.foreign = describe()
+			if _, err := options.decodeText(c.text); err == nil {
+				p.foreign = describe()
+			}
 		}
 	case found&(asNumber|asInteger|asCode) != 0:
 		p.addNumber(c.text, found)

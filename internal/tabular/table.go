@@ -102,6 +102,13 @@ func (c *Column) UseAsID() {
 	}
 }
 
+// UseAsWritten is for a saved result, whose text is already that of its values.
+func (c *Column) UseAsWritten() {
+	if c.isID = true; c.declared == "" && c.Type != Integer && !(c.Type == Number && c.profile.commas) {
+		c.Type = Text
+	}
+}
+
 // UseAsNumber makes any cell that is no number an error that names its line.
 // A column that is plainly something else is left for the caller to refuse.
 func (c *Column) UseAsNumber() {
@@ -125,6 +132,9 @@ func (c *Column) UseAsAny() {
 		c.UseAsData(false)
 	}
 }
+
+// IsBlank reports whether nothing is known of the column's type.
+func (c *Column) IsBlank() bool { return c.declared == "" && c.Type == Text && c.profile.filled == 0 }
 
 func (c *Column) hasStray() bool {
 	p := &c.profile
