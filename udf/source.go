@@ -86,7 +86,8 @@ func looksLikePath(source string) bool {
 	case "csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", "parquet", "json", "jsonl", "ndjson":
 		return true
 	}
-	return strings.Contains(source, "*") || strings.Contains(source, "/") && strings.Contains(source, ".")
+	// A CTE may be named "profit/loss".
+	return strings.Contains(source, "*") || strings.Contains(source, "/") && (strings.Contains(source, ".") || strings.HasSuffix(source, "/"))
 }
 
 // extension is in lower case, and looks past compression and a URL's query.

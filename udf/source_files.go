@@ -118,11 +118,7 @@ func (r request) scanSQL(table *tabular.Table) (string, error) {
 	var columns, conditions []string
 	for i := first; i < len(table.Columns); i++ {
 		column := &table.Columns[i]
-		value := fmt.Sprintf("CAST(duckwolfe_%d AS %s)", i, column.SQLType())
-		if table.Whole && table.Rows == 0 && column.IsBlank() {
-			value = "NULL" // which a query may use as a number or as text
-		}
-		columns = append(columns, value+" AS "+quoteName(column.Name))
+		columns = append(columns, fmt.Sprintf("CAST(duckwolfe_%d AS %s) AS %s", i, column.SQLType(), quoteName(column.Name)))
 	}
 	for _, notice := range slices.Concat(table.Notices, notices) {
 		conditions = append(conditions, "duckwolfe_file_notice(duckwolfe_query(), "+quote(r.Function+": "+notice)+")")

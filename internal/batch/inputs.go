@@ -41,9 +41,6 @@ func (anyFile) Open(string) (io.ReadCloser, error) { return nil, os.ErrNotExist 
 func findInputs(patterns []string, j *job) (*inputs, error) {
 	in := &inputs{bySize: map[int64][]knownFile{}, folders: map[string]bool{}}
 	for _, text := range patterns {
-		if info, err := os.Stat(text); err == nil && info.IsDir() {
-			return nil, fmt.Errorf("--input %q is a folder: give a pattern, such as '%s'", text, filepath.Join(text, "**", "*.parquet"))
-		}
 		paths, err := tabular.Glob(anyFile{}, text)
 		if err != nil {
 			return nil, fmt.Errorf("--input: %w", err)
@@ -115,8 +112,8 @@ func (in *inputs) wouldMatch(p pattern, resolved string) bool {
 	if err != nil {
 		return false
 	}
-	relative, err := filepath.Rel(folder, resolved)
-	return err == nil && filepath.IsLocal(relative) && tabular.Match(p.rest, strings.Split(filepath.ToSlash(relative), "/"))
+	relative, _ := filepath.Rel(folder, resolved)
+	return isWithin(folder, resolved) && tabular.Match(p.rest, strings.Split(filepath.ToSlash(relative), "/"))
 }
 
 // relative gives an input's path below the folder that the patterns start

@@ -52,7 +52,7 @@ func outputs(t *testing.T, folder string) map[string]string {
 
 // wideJob spends much of its time writing.
 const wideJob = `SELECT item, md5((i * getvariable('k'))::VARCHAR) AS filler
-	FROM scg_select(input, 1), range(100000) t(i) ORDER BY i`
+	FROM scg_select(input, 1), range(50000) t(i) ORDER BY i`
 
 func workInWideJob(t *testing.T) {
 	workIn(t, "job.sql", wideJob)

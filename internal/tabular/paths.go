@@ -61,6 +61,9 @@ func Glob(files Files, pattern string) ([]string, error) {
 	}
 	if g.err == nil && len(g.found) == 0 {
 		g.err = fmt.Errorf("%w %q", ErrNoFiles, pattern)
+		if info, err := os.Stat(path); err == nil && info.IsDir() {
+			g.err = fmt.Errorf("%q is a folder: give a pattern, such as %s", pattern, literal(strings.TrimSuffix(path, "/")+"/**/*.parquet"))
+		}
 	}
 	slices.Sort(g.found)
 	return slices.Compact(g.found), g.err

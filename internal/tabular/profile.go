@@ -107,7 +107,9 @@ func (t *Table) settle(separator string) error {
 		case proven['.'] && !proven[','] || separator != ";" && !p.commas:
 			c.Decimal = '.'
 		}
-		c.Type = p.bestType()
+		if c.Type = p.bestType(); t.Whole && t.Rows == 0 && !c.Partition {
+			c.Type = Integer // which serves as an id and as a value
+		}
 		c.KeepNA = t.Options.Missing == nil && p.abbreviations
 		c.KeepEmpty = p.bareWords
 	}

@@ -133,9 +133,6 @@ func (c *Column) UseAsAny() {
 	}
 }
 
-// IsBlank reports whether nothing is known of the column's type.
-func (c *Column) IsBlank() bool { return c.declared == "" && c.Type == Text && c.profile.filled == 0 }
-
 func (c *Column) hasStray() bool {
 	p := &c.profile
 	return c.declared == "" && c.Type == Text && p.firstWord != "" && 2*p.numbers >= p.filled && !p.coded
