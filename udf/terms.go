@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -167,7 +166,13 @@ func (s *termsSink) prepare(ctx context.Context) (*heldQuadratic, error) {
 		for code := range int32(ordered.Len()) {
 			q.variables = append(q.variables, ordered.Text(code))
 		}
-		terms := slices.Concat(s.blocks...)
+		terms := make([]continuous.Term, 0, s.rows-s.skipped)
+		for k := 0; k < len(s.blocks) && ctx.Err() == nil; k++ {
+			terms, s.blocks[k] = append(terms, s.blocks[k]...), nil
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		s.blocks, q.scenarios = nil, cmp.Or(len(scenarios), 1)
 		q.Quadratic, err = continuous.NewQuadratic(ctx, len(q.variables), terms)
 		return q, err

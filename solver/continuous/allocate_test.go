@@ -6,6 +6,8 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/duckwolfe/duckwolfe/internal/parallel"
 	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
@@ -63,6 +65,24 @@ func TestAllocateBeatsAGrid(t *testing.T) {
 				got.Value < got.Guarantee*want || method == Auto && (got.Value < want-1e-6 || got.Status != Converged) {
 				t.Errorf("seed %d, %s: got %+v, want %v", seed, method, got, want)
 			}
+		}
+	}
+}
+
+// Costs span six orders of size, and budgets run from a trifle to saturation.
+func TestAllocateConvergesAtAnyScale(t *testing.T) {
+	for seed := range trials(40) {
+		rng := rand.New(rand.NewPCG(seed, 8))
+		items, users := 1+rng.IntN(60), 1+rng.IntN(300)
+		table, unit := randomTable(rng, users, items, 1+rng.IntN(4*users), 0.02), math.Pow(1e-3, float64(rng.IntN(3)))
+		floats.Scale(unit, table.Blocks[0].Value)
+		costs, budget := uniform(rng, items), math.Pow(10, float64(rng.IntN(10)-3))/unit
+		for j := range costs {
+			costs[j] = math.Pow(1e3, 2*costs[j]-1)
+		}
+		limits := Limits{Constraints: []solver.Constraint{row("budget", solver.AtMost, budget, costs...)}}
+		if got := must(Allocate(background, audienceOf(table), limits, Settings{})); got.Status != Converged || floats.Dot(costs, got.X) > budget*(1+1e-10) {
+			t.Errorf("seed %d: got %+v", seed, got)
 		}
 	}
 }

@@ -38,10 +38,12 @@ func NewQuadratic(ctx context.Context, n int, terms []Term) (Quadratic, error) {
 	copied, scenarios := make([]quadform.Term, len(terms)), 1
 	for k, t := range terms {
 		switch {
+		case k%(1<<16) == 0 && ctx.Err() != nil:
+			return Quadratic{}, ctx.Err()
 		case t.I < 0 || t.J < Linear || int(max(t.I, t.J)) >= n:
 			return Quadratic{}, fmt.Errorf("term %d uses the variables %d and %d, but there are only %d", k, t.I, t.J, n)
 		case t.Scenario < 0 || int(t.Scenario) >= len(terms):
-			return Quadratic{}, fmt.Errorf("term %d is in scenario %d: number the scenarios 0, 1, 2, ...", k, t.Scenario)
+			return Quadratic{}, fmt.Errorf("term %d is in scenario %d: number the scenarios from 0, with no gaps", k, t.Scenario)
 		case !(math.Abs(t.Coefficient) <= largestCoefficient):
 			return Quadratic{}, fmt.Errorf("term %d has the coefficient %v, which is not within ±%v", k, t.Coefficient, largestCoefficient)
 		}

@@ -59,6 +59,31 @@ func TestMinimizeMatchesBruteForce(t *testing.T) {
 	}
 }
 
+func TestUnitsOfVariablesDoNotMatter(t *testing.T) {
+	for seed := range trials(40) {
+		rng := rand.New(rand.NewPCG(seed, 9))
+		n := 2 + rng.IntN(25)
+		terms, a := convexTerms(rng, n, rng.IntN(2*n)), uniform(rng, n)
+		region := Region{Lower: []float64{0}, Upper: slices.Repeat([]float64{100}, n), Constraints: []solver.Constraint{row("c", solver.Equal, 3, a...)}}
+		want := must(Minimize(background, must(NewQuadratic(background, n, terms)), region, Settings{})).Value
+		units := uniform(rng, n)
+		for j := range units {
+			units[j] = math.Pow(1e4, 2*units[j]-1)
+		}
+		for k, term := range terms {
+			if terms[k].Coefficient /= units[term.I]; term.J != Linear {
+				terms[k].Coefficient /= units[term.J]
+			}
+		}
+		floats.Mul(region.Upper, units)
+		floats.Div(a, units)
+		got := must(Minimize(background, must(NewQuadratic(background, n, terms)), region, Settings{}))
+		if got.Status != Converged || math.Abs(got.Value-want) > 1e-7*math.Abs(want) {
+			t.Errorf("seed %d: got %v (%s), want %v", seed, got.Value, got.Status, want)
+		}
+	}
+}
+
 // The point nearest to (3, −4, 0) is known in each domain.
 func TestMinimizeInEachDomain(t *testing.T) {
 	q := must(NewQuadratic(background, 3, []Term{term(0, 0, 1), term(1, 1, 1), term(2, 2, 1), term(0, Linear, -6), term(1, Linear, 8)}))

@@ -129,7 +129,7 @@ func (r *run) callWork() float64 {
 
 // finish minimises a convex loss from x. With polish, its rounds count as the method's.
 func (r *run) finish(loss polytope.Smooth, x []float64, polish bool) (polytope.Outcome, Status, error) {
-	goal := polytope.Goal{Tolerance: r.Tolerance, Calls: int(max(1000, min(1e6, 2e10/r.callWork())))}
+	goal := polytope.Goal{Tolerance: r.Tolerance, Calls: int(max(1000, min(1e6, 5e10/r.callWork())))}
 	before := r.samples
 	goal.Observe = func(round polytope.Outcome) {
 		monitor.From(r.ctx).Progress("finishing", min(1, float64(round.Calls)/float64(goal.Calls)))

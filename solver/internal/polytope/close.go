@@ -43,14 +43,15 @@ func closeBox(ctx context.Context, rows []row, lower, upper []float64) error {
 	}
 	// Try ever wider boxes. A convex set that meets one and stays clear of its
 	// walls lies inside it.
-	err, scale := ErrInfeasible, naturalScale(rows, lower, upper)
+	scale := naturalScale(rows, lower, upper)
 	for _, factor := range []float64{1e1, 1e3, 1e6, 1e9} {
 		wall := factor * scale
 		p := newProgram(newSystem(rows, clamped(lower, wall), clamped(upper, wall)))
-		var touched bool
-		if _, touched, err = p.firstToReach(ctx, sides, wall/2); errors.Is(err, ErrInfeasible) && factor < 1e6 {
+		_, touched, err := p.firstToReach(ctx, sides, wall/2)
+		if errors.Is(err, ErrInfeasible) && factor < 1e6 {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		if !touched {

@@ -209,11 +209,11 @@ func (p *program) perturb(amount float64, seed uint64) {
 		typical = 1
 	}
 	for j := range p.cost {
-		if shift := amount * (math.Abs(p.cost[j]) + typical) * (1 + rng.Float64()); p.isBasic[j] {
-			continue
-		} else if p.atUpper[j] {
+		switch shift := amount * (math.Abs(p.cost[j]) + typical) * (1 + rng.Float64()); {
+		case p.isBasic[j]:
+		case p.atUpper[j]:
 			p.cost[j] += shift
-		} else {
+		default:
 			p.cost[j] -= shift
 		}
 	}

@@ -116,36 +116,55 @@ func (e *envelope) fault(ctx context.Context, scale, shift []float64) int {
 			e.rows = append(e.rows, make([]float64, p-first+1))
 		}
 	}
-	for p, i := range e.order {
-		if ctx.Err() != nil {
-			return int(i)
+	// The allowance lets a singular matrix pass, such as a covariance of few rows.
+	allowance := 1e-13 * float64(10+min(e.Len(), 5000))
+	const block = 16 // rows made together, so that each earlier row is fetched once for all
+	for from := 0; from < len(e.order); from += block {
+		to := min(from+block, len(e.order))
+		for p := from; p < to; p++ {
+			e.load(p, scale)
 		}
-		row, first := e.rows[p], e.first[p]
-		clear(row)
-		index, value := e.row(int(i))
-		for k, j := range index {
-			if q := int(e.place[j]); q < p {
-				row[q-first] = value[k] * scale[i] * scale[j]
+		for q := slices.Min(e.first[from:to]); q < to; q++ {
+			if i, row := e.order[q], e.rows[q]; q >= from {
+				last := len(row) - 1
+				pivot := (e.diagonal[i]*scale[i]*scale[i]+shift[i])*(1+allowance) - floats.Dot(row[:last], row[:last])
+				if !(pivot >= 0) || ctx.Err() != nil {
+					return int(i)
+				}
+				row[last] = math.Sqrt(pivot)
+			}
+			for p := max(from, q+1); p < to; p++ {
+				e.eliminate(p, q)
 			}
 		}
-		for q := first; q < p; q++ {
-			other, from := e.rows[q], max(first, e.first[q])
-			last := len(other) - 1
-			if rest := row[q-first] - floats.Dot(row[from-first:q-first], other[from-e.first[q]:last]); rest != 0 {
-				row[q-first] = rest / other[last]
-			} else {
-				row[q-first] = 0
-			}
-		}
-		// The allowance lets a singular matrix pass, such as a covariance of few rows.
-		allowance, last := 1e-13*float64(10+min(e.Len(), 5000)), len(row)-1
-		pivot := (e.diagonal[i]*scale[i]*scale[i]+shift[i])*(1+allowance) - floats.Dot(row[:last], row[:last])
-		if !(pivot >= 0) {
-			return int(i)
-		}
-		row[last] = math.Sqrt(pivot)
 	}
 	return -1
+}
+
+// load fills row p of the factor with that of S·H·S, left of the diagonal.
+func (e *envelope) load(p int, scale []float64) {
+	clear(e.rows[p])
+	i := int(e.order[p])
+	index, value := e.row(i)
+	for k, j := range index {
+		if q := int(e.place[j]); q < p {
+			e.rows[p][q-e.first[p]] = value[k] * scale[i] * scale[j]
+		}
+	}
+}
+
+// eliminate finishes the entry (p, q). Anything but 0 over a pivot of 0 becomes
+// infinite, and so fails row p.
+func (e *envelope) eliminate(p, q int) {
+	first := e.first[p]
+	if q < first {
+		return
+	}
+	row, other, from := e.rows[p], e.rows[q], max(first, e.first[q])
+	last := len(other) - 1
+	if row[q-first] -= floats.Dot(row[from-first:q-first], other[from-e.first[q]:last]); row[q-first] != 0 {
+		row[q-first] /= other[last]
+	}
 }
 
 // searchForFault runs conjugate gradients from a random start, which meet a

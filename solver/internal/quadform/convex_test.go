@@ -12,7 +12,7 @@ import (
 
 // randomForm is sparse or dense, with the given least eigenvalue by gonum's reckoning.
 func randomForm(t *testing.T, rng *rand.Rand, least float64) *Form {
-	n, density := 2+rng.IntN(25), rng.Float64()
+	n, density := 2+rng.IntN(40), rng.Float64()
 	h := mat.NewSymDense(n, nil)
 	var terms []Term
 	for i := range n {

@@ -37,6 +37,9 @@ type Form struct {
 // come. It takes the slice over.
 func New(ctx context.Context, n, scenarios int, terms []Term) (*Form, error) {
 	for k, t := range terms {
+		if k%checkEvery == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		terms[k].I, terms[k].J = max(t.I, t.J), max(-1, min(t.I, t.J))
 	}
 	spare := make([]Term, len(terms))
@@ -49,7 +52,7 @@ func New(ctx context.Context, n, scenarios int, terms []Term) (*Form, error) {
 	}
 	sorted, spare := spare, terms
 	sameCell := func(a, b Term) bool { return a.I == b.I && a.J == b.J }
-	sorted = sumRuns(sorted, true, func(a, b Term) bool { return sameCell(a, b) && a.Scenario == b.Scenario })
+	sorted = sumRuns(ctx, sorted, true, func(a, b Term) bool { return sameCell(a, b) && a.Scenario == b.Scenario })
 
 	f := &Form{}
 	if scenarios > 1 {
@@ -58,7 +61,7 @@ func New(ctx context.Context, n, scenarios int, terms []Term) (*Form, error) {
 		for s, from := 0, 0; s < scenarios && ctx.Err() == nil; s, from = s+1, ends[s] {
 			f.scenarios[s] = spare[from:ends[s]]
 		}
-		sorted = sumRuns(sorted, false, sameCell)
+		sorted = sumRuns(ctx, sorted, false, sameCell)
 	}
 	f.fill(ctx, n, sorted, float64(scenarios))
 	return f, ctx.Err()
@@ -91,9 +94,9 @@ func sortBy(ctx context.Context, out, terms []Term, keys int, key func(*Term) in
 
 // sumRuns replaces each run of like terms by their sum, and drops those that
 // cancel but for rounding. With unordered it sorts each run first.
-func sumRuns(terms []Term, unordered bool, alike func(a, b Term) bool) []Term {
+func sumRuns(ctx context.Context, terms []Term, unordered bool, alike func(a, b Term) bool) []Term {
 	out := terms[:0]
-	for from, to := 0, 0; from < len(terms); from = to {
+	for from, to := 0, 0; from < len(terms) && (len(out)%checkEvery != 0 || ctx.Err() == nil); from = to {
 		for to = from + 1; to < len(terms) && alike(terms[from], terms[to]); {
 			to++
 		}
