@@ -224,6 +224,27 @@ func TestOrderOfTermsDoesNotMatter(t *testing.T) {
 	}
 }
 
+// Squares of sums of three random variables are convex, but have no small factor.
+func TestNoGapWithoutAProofOfConvexity(t *testing.T) {
+	const n = 20_000
+	rng := rand.New(rand.NewPCG(0, 10))
+	var terms []Term
+	for i := range n {
+		three := []int{i, rng.IntN(n), rng.IntN(n)}
+		for k := range 9 {
+			terms = append(terms, term(three[k/3], three[k%3], 1))
+		}
+	}
+	got := must(Minimize(background, must(NewQuadratic(background, n, terms)), Region{Radius: 1}, Settings{}))
+	if got.Status != Unproved || !math.IsNaN(got.Gap) || got.Value != 0 {
+		t.Errorf("got the value %v, the gap %v and the status %s", got.Value, got.Gap, got.Status)
+	}
+	saddle := must(NewQuadratic(background, n, append(terms, term(0, 1, 30))))
+	if _, err := Minimize(background, saddle, Region{Radius: 1}, Settings{}); err == nil || !strings.Contains(err.Error(), "not convex") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestMinimizeRefuses(t *testing.T) {
 	square, unit := []Term{term(0, 0, 1)}, Region{Radius: 1, Names: []string{"a", "b"}}
 	for want, c := range map[string]struct {
