@@ -71,7 +71,7 @@ func (s *ratingsSink) finish(ctx context.Context, moreItems ...string) (*arrowio
 		monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", r.Skipped, r.Rows)
 	}
 	if r.Sampled {
-		monitor.Noticef(ctx, "sampled %d of about %d users; the value and the bound speak of the sample", r.Table.Users, r.Users)
+		monitor.Noticef(ctx, "sampled %d of about %d users; the answer and its proof speak of the sample", r.Table.Users, r.Users)
 	}
 	return r, nil
 }
