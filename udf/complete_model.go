@@ -1,0 +1,135 @@
+package udf
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/duckwolfe/duckwolfe/solver/completion"
+)
+
+func init() {
+	layouts["factors"] = layout{"model", []role{{"columns", "", asText, manyOrRest}}}
+	defineOpener("fill_call", parseSavedMatrices)
+}
+
+// savedMatrices has one model for each group, or one under the zero key.
+type savedMatrices struct {
+	byGroup map[groupKey]savedMatrix
+	noted   sync.Once // that an id was missing
+}
+
+// savedMatrix is a model's two sides, by name.
+type savedMatrix map[string]*savedSide
+
+type savedSide struct {
+	places   map[string]int
+	profiles []completion.Profile
+	average  completion.Profile
+}
+
+func (s *savedSide) find(id string) (profile completion.Profile, seen bool) {
+	if place, seen := s.places[id]; seen {
+		return s.profiles[place], true
+	}
+	return s.average, false
+}
+
+// parseSavedMatrices reads every column as text, which any way of saving keeps.
+func parseSavedMatrices(ctx context.Context, o *options) (*savedMatrices, error) {
+	batch, names := o.table("model")
+	if batch == nil || batch.NumRows() == 0 {
+		return nil, errors.New("model is NULL or has no rows: pass the rows of sfw_complete")
+	}
+	_, columns := structColumns(batch.Column(0))
+	places, err := findModelColumns(names.many("columns"), o.text(perOption, ""))
+	if err != nil {
+		return nil, err
+	}
+	models := &savedMatrices{byGroup: map[groupKey]savedMatrix{}}
+	for row := 0; row < int(batch.NumRows()) && ctx.Err() == nil; row++ {
+		cell := func(name string) (key groupKey) {
+			if place, ok := places[name]; ok {
+				key = groupAt(columns[place], row)
+			}
+			return key
+		}
+		group := cell("per")
+		if models.byGroup[group] == nil {
+			group.text = strings.Clone(group.text)
+			models.byGroup[group] = savedMatrix{rowSide: {places: map[string]int{}}, columnSide: {places: map[string]int{}}}
+		}
+		if err := models.byGroup[group].add(cell("side").text, cell("id"), cell("bias").text, cell("factors").text); err != nil {
+			return nil, err
+		}
+	}
+	for _, model := range models.byGroup {
+		if err := model.finish(); err != nil {
+			return nil, cmp.Or(ctx.Err(), err)
+		}
+	}
+	return models, ctx.Err()
+}
+
+func findModelColumns(names []string, perName string) (map[string]int, error) {
+	places := map[string]int{}
+	for _, name := range []string{"side", "id", "factors", "bias"} {
+		if places[name] = indexOfName(names, name); places[name] < 0 {
+			return nil, fmt.Errorf("model needs the columns side, id, factors and bias, as sfw_complete gives them, and has %q", names)
+		}
+	}
+	if perName != "" {
+		if places["per"] = indexOfName(names, "per"); places["per"] < 0 {
+			places["per"] = indexOfName(names, perName)
+		}
+		if places["per"] < 0 {
+			return nil, errors.New("per_col needs a model with a column per: fit it with per_col, or leave that out here")
+		}
+	}
+	return places, nil
+}
+
+func (m savedMatrix) add(sideName string, id groupKey, bias, factors string) error {
+	side := m[sideName]
+	if side == nil {
+		return fmt.Errorf("model has the side %q: it must be %q or %q", sideName, rowSide, columnSide)
+	}
+	if !id.valid {
+		return errors.New("model has a row whose id is NULL")
+	}
+	if _, repeated := side.places[id.text]; repeated {
+		return fmt.Errorf("model has the %s %q twice: pass the rows of one fit, or per_col if it has one for each group", sideName, id.text)
+	}
+	numbers := make([]float64, 0, 2+strings.Count(factors, ","))
+	for text := range strings.SplitSeq(bias+","+strings.Trim(factors, "[]"), ",") {
+		number, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
+			return fmt.Errorf("model has %q for the %s %q: the bias and each factor must be a finite number", text, sideName, id.text)
+		}
+		numbers = append(numbers, number)
+	}
+	side.places[strings.Clone(id.text)] = len(side.profiles)
+	side.profiles = append(side.profiles, completion.Profile{Bias: numbers[0], Factors: numbers[1:]})
+	return nil
+}
+
+func (m savedMatrix) finish() error {
+	if len(m[rowSide].profiles) == 0 || len(m[columnSide].profiles) == 0 {
+		return errors.New("model needs both sides, row and column: pass all the rows of sfw_complete")
+	}
+	rank := len(m[rowSide].profiles[0].Factors)
+	for _, side := range m {
+		for _, profile := range side.profiles {
+			if len(profile.Factors) != rank {
+				return fmt.Errorf("model has factors of unequal length, %d and %d: pass the rows of one fit", rank, len(profile.Factors))
+			}
+		}
+		side.average = completion.Average(side.profiles)
+	}
+	return nil
+}
