@@ -3,6 +3,7 @@ package tabular
 import (
 	"bytes"
 	"math"
+	"math/bits"
 	"strconv"
 )
 
@@ -66,26 +67,40 @@ func parseNumber(text []byte, decimal byte) (float64, bool) {
 	return value, ok
 }
 
-// parseShort divides two exact numbers, which rounds correctly.
+// parseShort reads up to 19 digits and a decimal mark, which is most numbers.
 func parseShort(text []byte, decimal byte) (float64, bool) {
-	if len(text) == 0 || len(text) > exactDigits {
-		return 0, false
-	}
-	digits, places := int64(0), -1
+	const mostDigits = 19
+	digits, mark := uint64(0), -1
 	for i, b := range text {
 		switch {
 		case isDigit(b):
-			digits = 10*digits + int64(b-'0')
-		case b == decimal && places < 0 && len(text) > 1:
-			places = len(text) - 1 - i
+			digits = 10*digits + uint64(b-'0')
+		case b == decimal && mark < 0:
+			mark = i
 		default:
 			return 0, false
 		}
 	}
-	if places <= 0 {
-		return float64(digits), true
+	if mark < 0 {
+		return float64(digits), len(text) > 0 && len(text) <= mostDigits
 	}
-	return float64(digits) / math.Pow10(places), true
+	if len(text) == 1 || len(text) > mostDigits+1 {
+		return 0, false
+	}
+	scale := math.Pow10(len(text) - 1 - mark)
+	if digits < 1<<53 { // both are exact, so their quotient is rounded once
+		return float64(digits) / scale, true
+	}
+	return divide(digits, uint64(scale)), true
+}
+
+// divide gives the float64 nearest to a/b.
+func divide(a, b uint64) float64 {
+	shiftA, shiftB := bits.LeadingZeros64(a), bits.LeadingZeros64(b)
+	a, b = a<<shiftA, b<<shiftB
+	quotient, remainder := bits.Div64(a>>1, a<<63, b)
+	// The last of its 63 or 64 bits only has to break a false tie.
+	return math.Ldexp(float64(quotient|min(remainder, 1)), shiftB-shiftA-63)
 }
 
 func parseLong(text []byte, decimal byte) (float64, bool) {
@@ -108,14 +123,17 @@ func parseLong(text []byte, decimal byte) (float64, bool) {
 		}
 		plain, rest = append(plain, group[:3]...), group[3:]
 	}
-	if len(rest) > 0 && rest[0] == decimal {
-		n = 1 + countDigits(rest[1:])
-		plain, rest = append(append(plain, '.'), rest[1:n]...), rest[n:]
-	}
-	if len(rest) > 0 && (rest[0]|0x20 != 'e' || bytes.IndexByte(rest, '_') >= 0) {
+	switch {
+	case len(rest) == 0:
+	case bytes.IndexByte(rest, '_') >= 0:
+		return 0, false
+	case rest[0] == decimal:
+		plain, rest = append(plain, '.'), rest[1:]
+	case rest[0]|0x20 != 'e':
 		return 0, false
 	}
-	value, err := strconv.ParseFloat(string(append(plain, rest...)), 64)
+	plain = append(plain, rest...)
+	value, err := strconv.ParseFloat(string(plain), 64)
 	return value, err == nil
 }
 

@@ -43,12 +43,14 @@ func (r *records) split() {
 	single := len(r.separator) == 1 && r.separator != spaces
 	r.start, r.cells, r.escaped, r.unclosed, r.ranOut = at, r.cells[:0], r.escaped[:0], false, false
 	for {
-		// Most cells are a word or a number, then the separator or a newline.
+		// Most cells have no quotes or padding, and end in the separator or a newline.
 		from := at
-		for at < len(data) && data[at] > '"' && data[at] != first {
-			at++
+		if at < len(data) && data[at] > '"' {
+			for at < len(data) && data[at] >= ' ' && data[at] != first {
+				at++
+			}
 		}
-		if at < len(data) && (data[at] == '\n' || data[at] == first && single) {
+		if at < len(data) && (data[at] == '\n' || data[at] == first && single) && (at == from || data[at-1] != ' ') {
 			if r.cells = append(r.cells, cell{text: data[from:at]}); data[at] == '\n' {
 				break
 			}

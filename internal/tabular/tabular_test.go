@@ -154,7 +154,7 @@ func TestNumbersAgreeWithStrconv(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
 	for range 50_000 {
 		value := random.NormFloat64() * math.Pow10(random.IntN(30)-15)
-		text := strconv.FormatFloat(value, "fge"[random.IntN(3)], random.IntN(18)-1, 64)
+		text := strconv.FormatFloat(value, "fge"[random.IntN(3)], random.IntN(21)-1, 64)
 		want, _ := strconv.ParseFloat(text, 64)
 		if got, ok := parseNumber([]byte(text), '.'); !ok || got != want {
 			t.Fatalf("%s: got %v, %v", text, got, ok)

@@ -36,6 +36,7 @@ type boundScan struct {
 type scanThread struct {
 	reader  *tabular.Reader
 	vectors []tabular.Vector
+	columns []columnWriter
 }
 
 type runningScan struct {
@@ -144,45 +145,20 @@ func runScan(info mapping.FunctionInfo, output mapping.DataChunk) error {
 	thread := held[*scanThread](mapping.FunctionGetLocalInitData(info))
 	if thread.reader == nil {
 		thread.reader, thread.vectors = scan.Reader(), make([]tabular.Vector, len(scan.columns))
+		thread.columns = make([]columnWriter, len(scan.columns))
 	}
 	size := int(mapping.VectorSize())
 	for i, column := range scan.columns {
-		thread.vectors[i] = writable(mapping.DataChunkGetVector(output, mapping.IdxT(i)), bound.Table.Columns[column].Type, size)
+		thread.vectors[i] = thread.columns[i].start(mapping.DataChunkGetVector(output, mapping.IdxT(i)), bound.Table.Columns[column].Type, size)
 	}
 	rows, err := thread.reader.Read(thread.vectors, size)
 	if err != nil {
 		return fmt.Errorf("%s: %w", bound.Function, err)
 	}
+	for i := range thread.columns {
+		thread.columns[i].flush()
+	}
 	mapping.DataChunkSetSize(output, mapping.IdxT(rows))
 	return nil
 }
 
-// writable lets a reader write straight into a vector. Only long texts and the
-// first NULL cost a call into C.
-func writable(vector mapping.Vector, t tabular.Type, size int) tabular.Vector {
-	var valid mask
-	out := tabular.Vector{SetNull: func(row int) {
-		if valid == nil {
-			mapping.VectorEnsureValidityWritable(vector)
-			valid, _ = validity(vector, size)
-		}
-		valid[row/8] &^= 1 << (row % 8)
-	}}
-	switch t {
-	case tabular.Integer:
-		out.Integers = values[int64](vector, size)
-	case tabular.Number:
-		out.Numbers = values[float64](vector, size)
-	default:
-		texts := values[text](vector, size)
-		out.SetText = func(row int, value []byte) {
-			short := text{length: uint32(len(value))}
-			if copy(short.inline[:], value) == len(value) {
-				texts[row] = short
-			} else {
-				mapping.VectorAssignStringElementLen(vector, mapping.IdxT(row), value)
-			}
-		}
-	}
-	return out
-}

@@ -1,0 +1,72 @@
+package capi
+
+import (
+	"unsafe"
+
+	"github.com/duckdb/duckdb-go/v2/mapping"
+
+	"github.com/duckwolfe/duckwolfe/internal/tabular"
+)
+
+// columnWriter lets a file's reader write straight into a vector, with no call
+// into C for each row.
+type columnWriter struct {
+	vector   mapping.Vector
+	size     int
+	valid    mask
+	texts    []text
+	long     []byte // the texts that do not fit in place, end to end
+	longRows []int
+}
+
+func (w *columnWriter) start(vector mapping.Vector, t tabular.Type, size int) tabular.Vector {
+	w.vector, w.size, w.valid = vector, size, nil
+	switch t {
+	case tabular.Integer:
+		return tabular.Vector{SetNull: w.setNull, Integers: values[int64](vector, size)}
+	case tabular.Number:
+		return tabular.Vector{SetNull: w.setNull, Numbers: values[float64](vector, size)}
+	}
+	w.texts = values[text](vector, size)
+	return tabular.Vector{SetNull: w.setNull, SetText: w.setText}
+}
+
+func (w *columnWriter) setNull(row int) {
+	if w.valid == nil {
+		mapping.VectorEnsureValidityWritable(w.vector)
+		w.valid, _ = validity(w.vector, w.size)
+	}
+	w.valid[row/8] &^= 1 << (row % 8)
+}
+
+func (w *columnWriter) setText(row int, value []byte) {
+	const flushSize = 1 << 20
+	w.texts[row] = text{length: uint32(len(value))}
+	if copy(w.texts[row].inline[:], value) < len(value) {
+		w.long, w.longRows = append(w.long, value...), append(w.longRows, row)
+	}
+	if len(w.long) >= flushSize {
+		w.flush()
+	}
+}
+
+// flush has the vector store the long texts as one, and points each row at its part.
+func (w *columnWriter) flush() {
+	if len(w.longRows) == 0 {
+		return
+	}
+	pointer := func(row int) *uintptr { return (*uintptr)(unsafe.Pointer(&w.texts[row].inline[4])) }
+	first := w.longRows[0]
+	length := w.texts[first].length
+	mapping.VectorAssignStringElementLen(w.vector, mapping.IdxT(first), w.long)
+	if int(w.texts[first].length) != len(w.long) || w.valid != nil && !w.valid.has(first) {
+		panic("DuckDB refused a text")
+	}
+	w.texts[first].length = length
+	at := *pointer(first)
+	for _, row := range w.longRows {
+		*pointer(row) = at
+		at += uintptr(w.texts[row].length)
+	}
+	w.long, w.longRows = w.long[:0], w.longRows[:0]
+}
