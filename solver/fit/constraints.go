@@ -40,7 +40,7 @@ func (s *space) intersect(ctx context.Context) (*polytope.Set, error) {
 // there. In an uncut l1 ball or simplex, x may be the working features alone.
 func (s *space) minimize(ctx context.Context, h activeset.Hessian, g, x []float64) error {
 	if s.cut == nil {
-		return activeset.Minimize(ctx, h, g, x, s.simple)
+		return s.walker.Minimize(ctx, h, g, x, s.simple)
 	}
 	q := &quadratic{hessian: h, origin: slices.Clone(x), slope: g, move: make([]float64, len(x))}
 	goal := polytope.Goal{Tolerance: 1e-6, Calls: 300}

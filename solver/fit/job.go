@@ -173,7 +173,11 @@ func (j *job) settle(p *point, u []float64, intercept float64) error {
 
 // balance gives p the best intercept for its weights.
 func (j *job) balance(p *point) error {
-	if j.NoIntercept || math.Abs(p.sums.Slope) <= 1e-11*p.sums.SignedSlope {
+	level := 1e-11
+	if j.rows.len()*j.rows.rowCost() > 1<<24 { // a pass that takes time must change a digit that shows
+		level = 1e-6
+	}
+	if j.NoIntercept || math.Abs(p.sums.Slope) <= level*p.sums.SignedSlope {
 		return nil
 	}
 	shift, err := line{sweeper: &j.sweeper, criterion: j.criterion, rows: &j.rows, scores: p.scores}.bestShift()

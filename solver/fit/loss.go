@@ -29,12 +29,18 @@ func (l Loss) Predict(score float64) float64 {
 type criterion struct {
 	loss  Loss
 	delta float64
-	// caution lends Huber's linear part some curvature. At 1 the quadratic model
-	// lies above the loss, and at 0 it is Newton's.
+	// caution lends the flat parts of a loss some curvature. At 1 the quadratic
+	// model lies about above the loss, and at 0 it is Newton's.
 	caution float64
 }
 
-func (p *Problem) criterion() criterion { return criterion{p.Loss, p.Delta, 1} }
+// criterion is cautious only with Huber's loss, which may be linear at every row.
+func (p *Problem) criterion() criterion {
+	if p.Loss == Huber {
+		return criterion{p.Loss, p.Delta, 1}
+	}
+	return criterion{loss: p.Loss}
+}
 
 // block is how many rows are worked on at once: they stay in the cache.
 const block = 128
@@ -61,8 +67,9 @@ func (c criterion) evaluate(t *terms, scores []float64, rows *Rows, from int) {
 		}
 	case SquaredHinge:
 		for i, score := range scores {
-			value[i], slope[i], curvature[i] = 0, 0, 0
-			if short := 1 - target[i]*score; !(short <= 0) {
+			if short := 1 - target[i]*score; short <= 0 {
+				value[i], slope[i], curvature[i] = 0, 0, 2*c.caution/(1-short)
+			} else {
 				value[i], slope[i], curvature[i] = short*short, -2*target[i]*short, 2
 			}
 		}
@@ -76,6 +83,9 @@ func (c criterion) evaluate(t *terms, scores []float64, rows *Rows, from int) {
 		}
 	case Logistic:
 		logistic(value, slope, curvature, scores, target)
+		for i := 0; i < n && c.caution > 0; i++ {
+			curvature[i] += c.caution / (4 + 2*math.Abs(scores[i]))
+		}
 	}
 	for i, weight := range cut(rows.Weight, from, from+n) {
 		value[i] *= weight

@@ -18,15 +18,21 @@ type newtonModel struct {
 	hessian   activeset.Hessian // in u
 	mean      []float64
 	stiffness float64 // the curvature in the intercept
-	uses      int
+}
+
+// accuracy says which savings a Hessian may make. They last while the gap closes quickly.
+type accuracy struct {
+	rough bool // it may come from a share of the rows
+	stale bool // it may be the last one again
+	slow  bool // many steps have passed, so that it should be held in full if it can be
 }
 
 // Limits on the size of a Hessian that is held in full.
 const smallMatrix, largestMatrix = 300, 2048
 
 // newtonTarget minimises the quadratic model at p over the domain.
-func (j *job) newtonTarget(p *point, rough bool) (u []float64, intercept float64, err error) {
-	if err = j.updateModel(p, rough); err != nil {
+func (j *job) newtonTarget(p *point, need accuracy) (u []float64, intercept float64, err error) {
+	if err = j.updateModel(p, need); err != nil {
 		return nil, 0, err
 	}
 	m, sums := j.model, &p.sums
@@ -61,16 +67,15 @@ func (s *space) deviation(feature int) float64 {
 	return s.deviations[feature]
 }
 
-func (j *job) updateModel(p *point, rough bool) (err error) {
+func (j *job) updateModel(p *point, need accuracy) (err error) {
 	m := &newtonModel{working: j.workingSet(p), stride: 1}
 	size := len(m.working)
-	if rough && j.rows.denseWidth() > 16 { // otherwise the Hessian costs no more than a gradient
+	if need.rough && j.rows.denseWidth() > 16 { // otherwise the Hessian costs no more than a gradient
 		m.stride = j.roughStride(size)
 	}
 	if old := j.model; old != nil {
-		old.uses++
-		m.uses = old.uses
-		if j.loss == Squared && old.stride <= m.stride && size <= smallMatrix && slices.Equal(old.working, m.working) {
+		_, inFull := old.hessian.(*activeset.Matrix)
+		if inFull && old.stride <= m.stride && (j.loss == Squared || need.stale) && slices.Equal(old.working, m.working) {
 			return nil
 		}
 	}
@@ -89,9 +94,8 @@ func (j *job) updateModel(p *point, rough bool) (err error) {
 	}
 
 	// Factoring costs size³, which pays on many rows, or when conjugate gradients have been slow.
-	const slowAfter = 25
 	cheap := float64(size)*float64(size)*float64(size) <= 300*float64(rows.len()*rows.rowCost())
-	if j.model = m; size > largestMatrix || size > smallMatrix && !cheap && m.uses < slowAfter {
+	if j.model = m; size > largestMatrix || size > smallMatrix && !cheap && !need.slow {
 		return j.implicitModel(m, &rows, curvatures)
 	}
 	found, err := j.moments(&rows, curvatures, m.working)

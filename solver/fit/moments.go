@@ -50,6 +50,8 @@ type products struct {
 
 	gram   []float64 // the dense features and the 1: an upper triangle
 	sparse []float64 // a whole row of z·zᵀ for each sparse feature, with each sparse pair once
+
+	entries []Entry // of one row, numbered as in z
 }
 
 // moments takes the moments of the working features.
@@ -88,7 +90,6 @@ func (j *job) moments(rows *Rows, h []float64, working []int) (moments, error) {
 }
 
 func (p *products) add(packed, h []float64, from int) {
-	var entries []Entry
 	used, dense := 0, len(p.dense)
 	for i, weight := range h {
 		if weight == 0 {
@@ -97,30 +98,45 @@ func (p *products) add(packed, h []float64, from int) {
 		root, z := math.Sqrt(weight), packed[used:][:dense+1]
 		used += p.stride
 		if z[dense] = root; dense > 0 {
-			row, centre := p.rows.Dense[from+i], p.centre[:dense]
-			for k, feature := range p.dense {
-				z[k] = root * (row[feature] - centre[k])
-			}
+			p.pack(z[:dense], root, p.rows.Dense[from+i])
 		}
-		if p.place == nil || p.rows.Sparse == nil {
-			continue
-		}
-		entries = entries[:0]
-		for _, entry := range p.rows.Sparse[from+i] {
-			if place := int(p.place[entry.Feature]); place > 0 {
-				entries = append(entries, Entry{place - 1, root * entry.Value})
-			}
-		}
-		for a, down := range entries {
-			sums := p.sparse[down.Feature*p.size:][:p.size]
-			kernel.AddScaled(sums[:dense+1], down.Value, z)
-			sums = sums[dense+1:]
-			for _, across := range entries[:a+1] {
-				sums[across.Feature] += down.Value * across.Value
-			}
+		if p.place != nil && p.rows.Sparse != nil {
+			p.addSparse(z, p.rows.Sparse[from+i])
 		}
 	}
 	kernel.AddGram(p.gram, packed[:used], p.stride)
+}
+
+func (p *products) pack(z []float64, root float64, row []float64) {
+	features, centre := p.dense[:len(z)], p.centre[:len(z)]
+	for k, feature := range features {
+		z[k] = root * (row[feature] - centre[k])
+	}
+}
+
+// addSparse takes z up to its 1, times the root of the row's weight.
+func (p *products) addSparse(z []float64, row []Entry) {
+	one, entries := len(z)-1, p.entries[:0]
+	for _, entry := range row {
+		if place := int(p.place[entry.Feature]); place > 0 {
+			entries = append(entries, Entry{one + place, z[one] * entry.Value})
+		}
+	}
+	p.entries = entries
+	for a, down := range entries {
+		sums := p.sparse[(down.Feature-one-1)*p.size:][:p.size]
+		if sums[one] += down.Value * z[one]; one > 0 {
+			kernel.AddScaled(sums[:one], down.Value, z)
+		}
+		addEntries(sums, down.Value, entries[:a+1])
+	}
+}
+
+//go:noinline
+func addEntries(sums []float64, factor float64, entries []Entry) { // inlined, it runs out of registers
+	for _, entry := range entries {
+		sums[entry.Feature] += factor * entry.Value
+	}
 }
 
 // at is the entry of z·zᵀ for a ≤ b.

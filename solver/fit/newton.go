@@ -12,7 +12,7 @@ const thinning = 8
 
 // roughStride is thinning if so few rows still tell enough of so many features, and else 1.
 func (j *job) roughStride(features int) int {
-	if j.rows.len()/thinning >= max(2048, 64*features) {
+	if j.rows.len()/thinning >= max(2048, 32*features) {
 		return thinning
 	}
 	return 1
@@ -70,9 +70,9 @@ func (j *job) finish(p *point, tolerance float64) (status Status, err error) {
 
 // improve takes Newton steps within the domain.
 func (j *job) improve(p *point, tolerance float64, steps int) (Status, error) {
-	const patience = 4
+	const patience, slowAfter = 4, 30
 	var trial point
-	firstGap, leastGap, idle, rough := p.gap, p.gap, 0, true
+	firstGap, leastGap, idle, need := p.gap, p.gap, 0, accuracy{rough: true}
 	for step := 0; !j.converged(p, tolerance); step++ {
 		switch {
 		case idle == patience:
@@ -81,14 +81,14 @@ func (j *job) improve(p *point, tolerance float64, steps int) (Status, error) {
 			return IterationLimit, nil
 		}
 		objective, gap := p.objective, p.gap
-		if err := j.newtonStep(p, &trial, rough); err != nil {
+		if err := j.newtonStep(p, &trial, need); err != nil {
 			return "", err
 		}
 		if idle++; p.gap < 0.9*leastGap || p.objective < objective*(1-1e-12) {
 			idle = 0
 		}
 		leastGap = min(leastGap, p.gap)
-		rough = rough && (step == 0 || p.gap < gap/2)
+		need = accuracy{rough: need.rough && (step == 0 || need.stale || p.gap < gap/2), stale: p.gap < gap/8, slow: step >= slowAfter}
 		j.log.count(1, j.rows.len())
 		j.record(p)
 		j.progress("finish", math.Log(firstGap/leastGap)/math.Log(firstGap/(tolerance*p.objective+j.negligible)))
@@ -98,8 +98,8 @@ func (j *job) improve(p *point, tolerance float64, steps int) (Status, error) {
 
 // newtonStep moves p to the minimum of the loss's quadratic model, or towards it
 // for as long as the loss falls.
-func (j *job) newtonStep(p, trial *point, rough bool) error {
-	u, intercept, err := j.newtonTarget(p, rough)
+func (j *job) newtonStep(p, trial *point, need accuracy) error {
+	u, intercept, err := j.newtonTarget(p, need)
 	if err == nil {
 		err = j.visit(trial, u, intercept)
 	}
@@ -108,10 +108,10 @@ func (j *job) newtonStep(p, trial *point, rough bool) error {
 	}
 	if trial.objective <= p.objective*(1+1e-14) {
 		*p, *trial = *trial, *p
-		j.caution = max(j.caution/10, 1e-12)
+		j.caution /= 10
 		return nil
 	}
-	j.caution = min(j.caution*10, 1)
+	j.caution = min(max(j.caution*10, 0.01*p.sums.Curvature/p.sums.Weight, 1e-12), 1)
 	floats.Sub(trial.scores, p.scores)
 	share, err := line{&j.sweeper, j.criterion, &j.rows, p.scores, trial.scores}.minimum(0, 1, 1e-9)
 	if err != nil {

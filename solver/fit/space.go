@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/activeset"
 	"github.com/duckwolfe/duckwolfe/solver/internal/domain"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/polytope"
@@ -22,6 +23,7 @@ type space struct {
 	deviations []float64 // nil for all 1
 	simple     domain.Domain
 	cut        *polytope.Set // nil without constraints
+	walker     activeset.Solver
 	scratch    []float64
 }
 

@@ -49,7 +49,7 @@ func newStepper(ctx context.Context, first Rows, problem Problem, settings Setti
 	} else if err = j.prepare(); err == nil {
 		s.u = j.start()
 	}
-	j.rows, j.model, j.settings, j.caution, j.log = Rows{}, nil, settings, 1, &logbook{began: j.log.began}
+	j.rows, j.model, j.settings, j.criterion, j.log = Rows{}, nil, settings, problem.criterion(), &logbook{began: j.log.began}
 	return s, err
 }
 
@@ -149,13 +149,14 @@ func (r *resumed) AddGradient(d []float64, weight float64, u []float64, _ *rand.
 // sumModel adds the pending rows to the quadratic model. That is least squares
 // with the curvatures as weights, on the scores that Newton's step asks for.
 func (s *stepper) sumModel() error {
-	const caution = 1e-3
+	c := s.criterion
+	c.caution /= 1000
 	n, width := s.pending.len(), s.features
 	h, t := make([]float64, n), newTerms(n)
 	for from := 0; from < n; from += block {
 		scores := h[from:min(from+block, n)]
 		s.pending.predict(scores, from, s.pilot.Weights, s.pilot.Intercept)
-		criterion{s.loss, s.delta, caution}.evaluate(&t, scores, &s.pending, from)
+		c.evaluate(&t, scores, &s.pending, from)
 		for i, curvature := range t.curvature {
 			s.extended[from+i][width], scores[i] = scores[i]-t.slope[i]/curvature, curvature
 		}

@@ -92,7 +92,7 @@ func (p Problem) Sum(ctx context.Context, rows Rows, model Result) (sums Sums, e
 	if len(model.Weights) != rows.Features {
 		return sums, fmt.Errorf("the model has %d weights but the rows have %d features", len(model.Weights), rows.Features)
 	}
-	err = (&sweeper{ctx: ctx}).sum(&sums, &rows, p.criterion(), model.Weights, model.Intercept, nil)
+	err = (&sweeper{ctx: ctx}).sum(&sums, &rows, criterion{p.Loss, p.Delta, 0}, model.Weights, model.Intercept, nil)
 	return sums, err
 }
 

@@ -46,11 +46,18 @@ func (m *Matrix) Diagonal() []float64 {
 	return diagonal
 }
 
+// Solver carries what one solve has learnt to the next. The zero value is ready.
+type Solver struct {
+	// trust sets the damping of a Hessian known only through products, as in
+	// Levenberg and Marquardt's method: 10^(−1 − trust/2) of the diagonal.
+	trust float64
+}
+
 // Minimize moves x, a point of set, towards the minimum of the quadratic with
 // Hessian h and gradient g at x. It reaches the minimum with a [Matrix], and
 // with any other Hessian does a limited amount of work. It overwrites g.
-func Minimize(ctx context.Context, h Hessian, g, x []float64, set domain.Domain) error {
-	q := quadratic{ctx: ctx, h: h, diagonal: h.Diagonal(), g: g, x: x}
+func (s *Solver) Minimize(ctx context.Context, h Hessian, g, x []float64, set domain.Domain) error {
+	q := quadratic{Solver: s, ctx: ctx, h: h, diagonal: h.Diagonal(), g: g, x: x}
 	if matrix, ok := h.(*Matrix); ok {
 		q.exact, q.system = true, &cholesky{ctx: ctx, matrix: matrix}
 	} else {
@@ -70,6 +77,7 @@ func Minimize(ctx context.Context, h Hessian, g, x []float64, set domain.Domain)
 }
 
 type quadratic struct {
+	*Solver
 	ctx      context.Context
 	h        Hessian
 	diagonal []float64
@@ -89,12 +97,12 @@ type system interface {
 	solve(d, g, normal []float64) error
 }
 
-// damping, relative to the diagonal, makes a singular Hessian definite. A step
+// leastDamping, relative to the diagonal, makes a singular Hessian definite. A step
 // along a flat direction is then long enough to reach the edge of the domain.
-const damping = 1e-12
+const leastDamping = 1e-12
 
-// damped is the diagonal plus shift, with every entry above 0.
-func (q *quadratic) damped(shift float64) []float64 {
+// damped is the diagonal times 1 + damping, plus shift, with every entry above 0.
+func (q *quadratic) damped(damping, shift float64) []float64 {
 	least := 1.0
 	for _, entry := range q.diagonal {
 		if entry > 0 {

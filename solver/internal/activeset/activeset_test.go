@@ -54,6 +54,7 @@ func TestMinimizeClosesTheGap(t *testing.T) {
 		for _, set := range []domain.Domain{domain.L1{Radius: radius}, domain.L2{Radius: radius}, domain.Simplex{Radius: radius}, box} {
 			x, g, v := make([]float64, size), slices.Clone(linear), make([]float64, size)
 			set.Project(x)
+			var solver Solver
 			for call := 0; ; call++ {
 				if err := h.Times(g, x); err != nil {
 					t.Fatal(err)
@@ -61,7 +62,7 @@ func TestMinimizeClosesTheGap(t *testing.T) {
 				if floats.Add(g, linear); call == calls {
 					break
 				}
-				if err := Minimize(t.Context(), h, g, x, set); err != nil {
+				if err := solver.Minimize(t.Context(), h, g, x, set); err != nil {
 					t.Fatal(err)
 				}
 			}

@@ -18,17 +18,17 @@ func (q *quadratic) inBall(ball domain.L2) error {
 	for j := range all {
 		all[j] = j
 	}
-	rounds, near := 8, 1e-2
+	rounds, near := 5, 5e-2
 	if q.exact {
 		rounds, near = 100, 1e-9
 	}
 	penalty := floats.Norm(q.g, 2) / ball.Radius
-	if length := floats.Norm(q.x, 2); length > 0 {
+	if length := floats.Norm(q.x, 2); length > 0 && q.exact {
 		penalty = max(0, -floats.Dot(q.g, q.x)/length/length)
 	}
 
 	for range rounds {
-		if err := q.system.open(all, q.damped(penalty)); err != nil {
+		if err := q.system.open(all, q.damped(leastDamping, penalty)); err != nil {
 			return err
 		}
 		if err := q.system.solve(y, floats.AddScaledTo(pull, q.g, penalty, q.x), nil); err != nil {
@@ -50,7 +50,7 @@ func (q *quadratic) inBall(ball domain.L2) error {
 		if q.exact {
 			penalty = max(0, penalty+change)
 		} else {
-			penalty = max(penalty/10, penalty+change) // an unpenalised system would be slow
+			penalty = max(penalty/4, penalty+change) // an unpenalised system would be slow
 		}
 	}
 	ball.Project(y)

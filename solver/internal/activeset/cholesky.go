@@ -35,7 +35,7 @@ func (c *cholesky) open(free []int, diagonal []float64) error {
 		c.lower[i] = c.values[i*(i+1)/2:][:i+1]
 	}
 	// Rounding can leave a singular matrix a little indefinite.
-	for extra := 0.0; extra < 1; extra = max(100*extra, 100*damping) {
+	for extra := 0.0; extra < 1; extra = max(100*extra, 100*leastDamping) {
 		if c.factor(diagonal, extra) || c.ctx.Err() != nil {
 			return c.ctx.Err()
 		}
@@ -51,7 +51,7 @@ func (c *cholesky) factor(diagonal []float64, extra float64) bool {
 		}
 		whole := diagonal[c.free[i]] * (1 + extra)
 		pivot := whole - floats.Dot(row[:i], row[:i])
-		if !(pivot > whole*damping/4) || i%32 == 31 && c.ctx.Err() != nil {
+		if !(pivot > whole*leastDamping/4) || i%32 == 31 && c.ctx.Err() != nil {
 			return false
 		}
 		row[i] = math.Sqrt(pivot)

@@ -18,9 +18,9 @@ type conjugate struct {
 }
 
 const (
-	conjugateSteps = 200
+	conjugateSteps = 100
 	// conjugateShrink is the share of the squared residual at which a solve ends.
-	conjugateShrink = 1e-3
+	conjugateShrink = 3e-3
 )
 
 func (c *conjugate) open(free []int, diagonal []float64) error {

@@ -1,6 +1,7 @@
 package activeset
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -27,7 +28,7 @@ type walk struct {
 
 // newWalk takes a box, or with no limits a radius.
 func newWalk(q quadratic, lower, upper []float64, radius float64, simplex bool) *walk {
-	w := &walk{quadratic: q, lower: lower, upper: upper, radius: radius, simplex: simplex, damped: q.damped(0)}
+	w := &walk{quadratic: q, lower: lower, upper: upper, radius: radius, simplex: simplex, damped: q.damped(leastDamping, 0)}
 	w.free = make([]int, 0, len(q.x))
 	vectors(len(q.x), &w.d, &w.hd, &w.jump, &w.hjump, &w.reduced)
 	if radius > 0 {
@@ -52,7 +53,7 @@ func (w *walk) orient(j int, side float64) {
 func (w *walk) inside(j int) bool { return w.lower[j] < w.x[j] && w.x[j] < w.upper[j] }
 
 func (w *walk) run() error {
-	rounds, moves, negligible := 3, 6, 1e-2
+	rounds, moves, negligible := 3, 3, 1e-2
 	if w.exact {
 		rounds, moves, negligible = 20+2*len(w.x), 2+len(w.x), 1e-14
 	}
@@ -133,7 +134,11 @@ func (w *walk) widen(admit bool) (widened bool) {
 // move takes Newton's step on the face as far as the domain allows, and reports
 // whether that was all the way.
 func (w *walk) move() (settled bool, err error) {
-	if err = w.direction(); err != nil {
+	if !w.exact {
+		w.damped = w.quadratic.damped(math.Pow(10, -1-w.trust/2), 0)
+		err = w.system.open(w.free, w.damped)
+	}
+	if err = cmp.Or(err, w.direction()); err != nil {
 		return false, err
 	}
 	reach, blocker := w.reach()
@@ -141,13 +146,18 @@ func (w *walk) move() (settled bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	jumped := false
+	jumped := 0.0
 	if reach < 1 {
 		if jumped, err = w.tryJumps(reach, gain); err != nil {
 			return false, err
 		}
 	}
-	if !jumped {
+	if max(reach, jumped) >= 1 {
+		w.trust = min(w.trust+0.5, 22)
+	} else {
+		w.trust = max(w.trust-1, -2)
+	}
+	if jumped == 0 {
 		w.advance(reach, blocker)
 		w.gained += gain
 	}
@@ -229,8 +239,8 @@ func (w *walk) advance(share float64, blocker int) {
 }
 
 // tryJumps looks for a longer step that, pulled back into the domain, gains more
-// than toBeat. One such step can fix many variables.
-func (w *walk) tryJumps(reach, toBeat float64) (jumped bool, err error) {
+// than toBeat. One such step can fix many variables. It returns the share taken, or 0.
+func (w *walk) tryJumps(reach, toBeat float64) (float64, error) {
 	tries := 8
 	if w.exact {
 		tries = min(3, len(w.free)/8)
@@ -243,18 +253,40 @@ func (w *walk) tryJumps(reach, toBeat float64) (jumped bool, err error) {
 		sum := floats.Norm(target, 1)
 		tight := w.tight || w.sign != nil && sum >= w.radius
 		if tight {
-			kernel.Scale(target, w.radius/sum)
+			w.shrink(target)
 		}
 		gain, err := w.gain(w.hjump, floats.SubTo(w.jump, target, w.x), 1)
 		if err != nil {
-			return false, err
+			return 0, err
 		}
 		if gain > max(0, toBeat) {
 			copy(w.x, target)
 			floats.Add(w.g, w.hjump)
 			w.tight, w.gained = tight, w.gained+gain
-			return true, nil
+			return share, nil
 		}
 	}
-	return false, nil
+	return 0, nil
+}
+
+// shrink brings a point whose sum is too large back to the radius. The flattest
+// variables give most, since that costs least: it is Michelot's projection, scaled by the diagonal.
+func (w *walk) shrink(point []float64) {
+	for clipped := true; clipped; {
+		excess, give := -w.radius, 0.0
+		for _, j := range w.free {
+			if point[j] != 0 {
+				excess += math.Abs(point[j])
+				give += 1 / w.damped[j]
+			}
+		}
+		clipped = false
+		for _, j := range w.free {
+			if point[j] != 0 && excess > 0 {
+				size := max(0, math.Abs(point[j])-excess/give/w.damped[j])
+				point[j], clipped = w.sign[j]*size, clipped || size == 0
+			}
+		}
+	}
+	kernel.Scale(point, w.radius/floats.Norm(point, 1)) // for the rounding
 }
