@@ -30,8 +30,8 @@ CREATE TEMP MACRO sfw_solve(
     features := NULL,      -- a list of columns of numbers, LISTs, ARRAYs or MAPs; NULL takes every other numeric column
     intercept := true,     -- fit a constant term, which no domain limits
     standardize := false,  -- apply the domain to each weight times its feature's standard deviation
-    lower := NULL,         -- the least weight in a box, or a list with one for each feature; NULL is -radius
-    upper := NULL,         -- the greatest weight in a box, or a list with one for each feature; NULL is radius
+    lower := NULL,         -- the least weight, or a list with one for each feature; in a box NULL is -radius
+    upper := NULL,         -- the greatest weight, or a list with one for each feature; in a box NULL is radius
     constraints := NULL,   -- a table of name, variable, coefficient, sense and rhs, which cuts the domain
     tol := NULL,           -- the gap, as a share of the objective, at which a fit has converged; NULL is 1e-5
     batch := NULL,         -- rows sampled in each iteration; NULL follows the size of the problem

@@ -16,6 +16,8 @@ type Sample struct {
 	limit   uint64 // no row with a higher lot can be in the sample
 	pruneAt int
 	level   int32
+	// bytes is what the copies take, of which the scan has been told counted.
+	bytes, counted int
 }
 
 // ref is a held row, with the key by which it is being sorted.
@@ -52,6 +54,14 @@ func (s *Sample) Add(p *Page, from, to int) {
 	if p.passing && (len(s.held) >= s.pruneAt || s.level != s.scan.level.Load()) {
 		s.prune()
 	}
+	s.count()
+}
+
+func (s *Sample) count() {
+	if s.bytes != s.counted {
+		s.scan.copied.Add(int64(s.bytes - s.counted))
+		s.counted = s.bytes
+	}
 }
 
 func (s *Sample) copied(from *store, row int) ref {
@@ -60,6 +70,7 @@ func (s *Sample) copied(from *store, row int) ref {
 		s.own = &store{Width: from.Width}
 	}
 	s.own.add(from, row)
+	s.bytes += from.bytes(row)
 	return ref{from.Headers[row].Hash, s.own, len(s.own.Headers) - 1}
 }
 
@@ -75,6 +86,8 @@ func (s *store) add(from *store, row int) {
 func (s *Sample) Merge(other *Sample) {
 	s.Rows += other.Rows
 	s.Skipped += other.Skipped
+	s.bytes += other.bytes
+	s.counted += other.counted
 	s.held, other.held = append(s.held, other.held...), nil
 	if s.scan.passing.Load() && len(s.held) >= s.pruneAt {
 		s.prune()
@@ -100,7 +113,7 @@ func (s *Sample) prune() {
 	}
 	// Lots that are not from positions may tie; tied rows are equal and all stay.
 	all := s.held
-	s.held, s.own = nil, nil
+	s.held, s.own, s.bytes = nil, nil, 0
 	for _, r := range all {
 		if r.key <= s.limit {
 			s.held = append(s.held, s.copied(r.store, r.row))

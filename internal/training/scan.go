@@ -62,7 +62,9 @@ type Scan struct {
 	// passing says that pages are reused, so that a sample copies what it keeps.
 	passing atomic.Bool
 	// level halves the share of the rows that fit in MaxBytes so many times.
-	level        atomic.Int32
+	level atomic.Int32
+	// copied is the bytes of the rows that samples and streams have copied and still hold.
+	copied       atomic.Int64
 	spare, pages sync.Pool // decoders, and pages that have passed
 
 	mu      sync.Mutex

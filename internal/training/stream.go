@@ -44,7 +44,12 @@ func (s *Stream) Add(ctx context.Context, p *Page, from, to int) error {
 		s.width = p.Width
 	}
 	s.orient(firstSign(p.classes))
-	return s.fit.Add(ctx, rows)
+	held := s.fit.Held()
+	err := s.fit.Add(ctx, rows)
+	if more := s.fit.Held() - held; more > 0 {
+		s.scan.copied.Add(int64(more * p.bytes(from)))
+	}
+	return err
 }
 
 // appendRows shows the usable rows among [from, to), in the memory of an earlier result.

@@ -11,7 +11,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/solver/internal/polytope"
 )
 
-// intersect cuts the simple domain with the constraints, rewritten for u.
+// intersect cuts the simple domain with the sides, and with the constraints rewritten for u.
 func (s *space) intersect(ctx context.Context) (*polytope.Set, error) {
 	constraints := slices.Clone(s.Constraints)
 	for i, c := range constraints {
@@ -33,7 +33,11 @@ func (s *space) intersect(ctx context.Context) (*polytope.Set, error) {
 	case domain.Box:
 		outer = polytope.Box(simple.Lower, simple.Upper)
 	}
-	return polytope.New(ctx, outer, constraints, s.Names)
+	sides, err := s.box(s.features)
+	if err != nil {
+		return nil, err
+	}
+	return polytope.New(ctx, outer.Within(sides.Lower, sides.Upper), constraints, s.Names)
 }
 
 // minimize moves x towards the minimum of the quadratic that has the gradient g

@@ -26,8 +26,8 @@ type Problem struct {
 	// Radius is the size of the domain. Zero means one chosen on held-out rows
 	// for [L1] and [L2], and 1 for [Simplex].
 	Radius float64
-	// Lower and Upper are the sides of a [Box]: one number for all features or
-	// one for each. A side that is nil is at ±Radius.
+	// Lower and Upper are the sides of a [Box], or cut any other domain: one number
+	// for all features or one for each. A side of a box that is nil is at ±Radius.
 	Lower, Upper []float64
 	// Constraints cut the domain. They speak of the weights as reported.
 	Constraints []solver.Constraint
@@ -151,20 +151,22 @@ func (p Problem) Validate() error {
 		return fmt.Errorf("radius must be above 0, got %v", p.Radius)
 	case !finite(p.Delta) || p.Delta < 0:
 		return fmt.Errorf("delta must be above 0, got %v", p.Delta)
-	case p.Domain != Box && (p.Lower != nil || p.Upper != nil):
-		return fmt.Errorf("lower and upper are the sides of the domain 'box', but the domain is '%s'", p.Domain)
 	case p.Domain != Box:
-		return nil
 	case p.Radius > 0 && p.Lower != nil && p.Upper != nil:
 		return errors.New("radius does nothing to a box that has both lower and upper: leave it out")
 	case p.Radius == 0 && (p.Lower == nil || p.Upper == nil) && len(p.Constraints) == 0:
 		return errors.New("the box is unbounded: give both lower and upper, or a radius for the missing side")
 	}
-	if each := max(1, len(p.Lower), len(p.Upper)); each == 1 {
-		_, err := p.box(each)
-		return err
+	if len(p.Lower) > 1 || len(p.Upper) > 1 {
+		return nil
 	}
-	return nil
+	_, err := p.box(1)
+	return err
+}
+
+// isCut reports whether the feasible set is less than a simple domain.
+func (p *Problem) isCut() bool {
+	return len(p.Constraints) > 0 || p.Domain != Box && (p.Lower != nil || p.Upper != nil)
 }
 
 func (p Problem) withDefaults() Problem {

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/duckwolfe/duckwolfe/solver/internal/activeset"
 	"github.com/duckwolfe/duckwolfe/solver/internal/domain"
 )
@@ -67,10 +69,11 @@ func (s *space) deviation(feature int) float64 {
 	return s.deviations[feature]
 }
 
-func (j *job) updateModel(p *point, need accuracy) (err error) {
+func (j *job) updateModel(p *point, need accuracy) error {
 	m := &newtonModel{working: j.workingSet(p), stride: 1}
 	size := len(m.working)
-	if need.rough && j.rows.denseWidth() > 16 { // otherwise the Hessian costs no more than a gradient
+	// A share misses rare sparse features, and on a few features one exact Hessian ends a least squares fit.
+	if need.rough && j.rows.Sparse == nil && (j.loss != Squared || size > 16) {
 		m.stride = j.roughStride(size)
 	}
 	if old := j.model; old != nil {
@@ -79,18 +82,10 @@ func (j *job) updateModel(p *point, need accuracy) (err error) {
 			return nil
 		}
 	}
-	rows, scores := j.rows.every(m.stride), p.scores
-	curvatures := make([]float64, rows.len())
-	for i := range curvatures {
-		curvatures[i] = scores[i*m.stride]
-	}
-	t, total := newTerms(rows.len()), rows.totalWeight()
-	for from := 0; from < rows.len(); from += block {
-		part := curvatures[from:min(from+block, rows.len())]
-		j.evaluate(&t, part, &rows, from)
-		for i, curvature := range t.curvature {
-			part[i] = curvature / total
-		}
+	rows := j.rows.every(m.stride)
+	curvatures, err := j.curvatures(&rows, p.scores, m.stride)
+	if err != nil {
+		return err
 	}
 
 	// Factoring costs size³, which pays on many rows, or when conjugate gradients have been slow.
@@ -104,6 +99,19 @@ func (j *job) updateModel(p *point, need accuracy) (err error) {
 	}
 	m.mean, m.stiffness, m.hessian = found.mean, found.weight, j.standardizeMatrix(found.scatter, m.working)
 	return nil
+}
+
+// curvatures gives those of the mean loss in the score of each of rows, which are every stride-th of the job's.
+func (j *job) curvatures(rows *Rows, scores []float64, stride int) ([]float64, error) {
+	const rowCost = 16
+	curvatures, share := make([]float64, rows.len()), 1/rows.totalWeight()
+	return curvatures, j.sweep(new(Sums), 0, rows.len(), rowCost, func(p *part, from int) {
+		for i := range p.scores {
+			p.scores[i] = scores[(from+i)*stride]
+		}
+		j.evaluate(&p.terms, p.scores, rows, from)
+		floats.ScaleTo(curvatures[from:][:len(p.scores)], share, p.curvature)
+	})
 }
 
 func (s *space) standardizeMatrix(matrix *activeset.Matrix, working []int) *activeset.Matrix {

@@ -22,7 +22,7 @@ type space struct {
 	features   int
 	deviations []float64 // nil for all 1
 	simple     domain.Domain
-	cut        *polytope.Set // nil without constraints
+	cut        *polytope.Set // nil unless the problem is cut
 	walker     activeset.Solver
 	scratch    []float64
 }
@@ -39,7 +39,7 @@ func (s *space) resize(ctx context.Context, radius float64) (err error) {
 	case Box:
 		s.simple, err = s.box(s.features)
 	}
-	if err == nil && len(s.Constraints) > 0 {
+	if err == nil && s.isCut() {
 		s.cut, err = s.intersect(ctx)
 	}
 	return err
@@ -47,7 +47,7 @@ func (s *space) resize(ctx context.Context, radius float64) (err error) {
 
 func (p *Problem) box(features int) (box domain.Box, err error) {
 	open := p.Radius
-	if open == 0 {
+	if open == 0 || p.Domain != Box {
 		open = math.Inf(1)
 	}
 	if box.Lower, err = side("lower", p.Lower, -open, features); err != nil {

@@ -77,10 +77,10 @@ func (s *Stream) admit(rows *Rows) error {
 	switch {
 	case rows.len() == 0:
 		return nil
-	case rows.Sparse != nil && (s.problem.Domain != L1 && s.problem.Domain != L2 || len(s.problem.Constraints) > 0):
-		return errors.New("a stream learns its sparse features as it goes, so they need the domain l1 or l2 and no constraints")
+	case rows.Sparse != nil && (s.problem.Domain != L1 && s.problem.Domain != L2 || s.problem.isCut()):
+		return errors.New("a stream learns its sparse features as it goes, so they need the domain l1 or l2, without lower, upper or constraints")
 	case b.seen == 0:
-		b.capacity = capacityFor(rows)
+		b.capacity = cmp.Or(b.capacity, capacityFor(rows))
 	case rows.denseWidth() != b.denseWidth() || (rows.Sparse == nil) != (b.Sparse == nil) ||
 		(rows.Weight == nil) != (b.Weight == nil) || rows.Sparse == nil && rows.Features != b.Features:
 		return errors.New("the rows of a stream must all have the same dense features, and all or none have sparse ones or weights")
@@ -181,7 +181,7 @@ func (s *Stream) steppedModel(ctx context.Context, held *Rows) (model Result, er
 		model.Radius += share * stepper.Radius
 	}
 	model.Radius = cmp.Or(s.problem.Radius, model.Radius)
-	if s.problem.Standardize && len(s.problem.Constraints) == 0 { // each stepper had deviations of its own
+	if s.problem.Standardize && !s.problem.isCut() { // each stepper had deviations of its own
 		set := space{Problem: s.problem, features: held.Features, deviations: model.Deviations}
 		if err = set.resize(ctx, model.Radius); err != nil {
 			return model, err

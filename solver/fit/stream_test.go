@@ -1,0 +1,85 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// streamed deals the rows out to two streams, as two threads would get them.
+func streamed(t *testing.T, rows Rows, p Problem, s Settings) Result {
+	t.Helper()
+	var halves [2]*Stream
+	for k := range halves {
+		stream, err := NewStream(p, s)
+		if err != nil {
+			t.Fatal(err)
+		}
+		stream.buffer.capacity = 4000
+		for from, end := k*rows.len()/2, (k+1)*rows.len()/2; from < end; from += 777 {
+			if err := stream.Add(t.Context(), rows.slice(from, min(from+777, end))); err != nil {
+				t.Fatal(err)
+			}
+		}
+		halves[k] = stream
+	}
+	if err := halves[0].Merge(t.Context(), halves[1]); err != nil {
+		t.Fatal(err)
+	}
+	r, err := halves[0].Result(t.Context())
+	if err != nil || !feasible(p, r) || !math.IsNaN(r.Gap) || halves[0].Held() != 4000 {
+		t.Fatalf("%+v: %+v holds %d rows (%v)", p, r, halves[0].Held(), err)
+	}
+	return r
+}
+
+// excess is how far a model is above the best on all the rows, as a share.
+func excess(t *testing.T, rows Rows, p Problem, r Result) float64 {
+	return plainLoss(rows, p.Loss, r.Weights, r.Intercept)/mustSolve(t, rows, p, Settings{}).Objective - 1
+}
+
+func TestStreamLearnsFromAllTheRows(t *testing.T) {
+	for k, loss := range losses {
+		p := Problem{Loss: loss, Domain: domains[k], Radius: 1.8, NoIntercept: k == 3}
+		rows := synthetic{rows: 60_000, dense: 8, noise: 1, weighted: k%2 == 0}.generate(1, loss)
+		// A fit to the buffer alone would be about 1e-3 above.
+		for method, most := range map[Method]float64{Auto: 5e-5, SFW: 2e-2} {
+			if r := streamed(t, rows, p, Settings{Method: method, Batch: 4}); r.Status != Streamed || excess(t, rows, p, r) > most {
+				t.Errorf("%s, %s: %s, and %g above the best", loss, method, r.Status, excess(t, rows, p, r))
+			}
+		}
+	}
+}
+
+func TestStreamOfSparseRows(t *testing.T) {
+	rows, p := synthetic{rows: 60_000, dense: 2, sparse: 50, noise: 1}.generate(2, Logistic), Problem{Loss: Logistic, Radius: 6, Standardize: true}
+	if r := streamed(t, rows, p, Settings{}); r.Status != Streamed || excess(t, rows, p, r) > 0.02 {
+		t.Errorf("%s, and %g above the best", r.Status, excess(t, rows, p, r))
+	}
+}
+
+func TestStreamSortedByTarget(t *testing.T) {
+	for _, loss := range losses {
+		source, p := synthetic{rows: 40_000, dense: 5, noise: 1}.generate(3, loss), Problem{Loss: loss, Radius: 2}
+		order := allOf(source.len())
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(source.Target[a], source.Target[b]) })
+		var rows Rows
+		rows.pick(&source, order)
+		for _, method := range []Method{Auto, SFW} {
+			r, want := streamed(t, rows, p, Settings{Method: method}), OrderedStream
+			if loss == Squared && method == Auto { // its sums are the same in any order
+				want = Streamed
+				if best := mustSolve(t, rows, p, Settings{Tolerance: 1e-12}); !floats.EqualApprox(r.Weights, best.Weights, 1e-9) ||
+					math.Abs(r.Objective-best.Objective) > 1e-9 {
+					t.Errorf("got %+v, want %+v", r, best)
+				}
+			}
+			if r.Status != want || excess(t, rows, p, r) > 0.01 {
+				t.Errorf("%s, %s: %s, and %g above the best", loss, method, r.Status, excess(t, rows, p, r))
+			}
+		}
+	}
+}
