@@ -114,8 +114,9 @@ func (d *decoder) codeKeys(sourceIndex int, skip []bool) ([]int32, error) {
 	if err := d.sources[sourceIndex].keys.Encode(codes, &keys, listed); err != nil {
 		return nil, err
 	}
+	known := d.codesOf(sourceIndex)
 	for i, local := range codes {
-		codes[i] = int32(d.code(sourceIndex, local))
+		codes[i] = int32(known[local])
 	}
 	return codes, nil
 }

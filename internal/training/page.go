@@ -65,7 +65,7 @@ type decoder struct {
 // Decode reads a batch. Give the page back with Release.
 func (s *Scan) Decode(b *Batch) (*Page, error) {
 	if s.copied.Load() > 2*int64(s.MaxBytes) {
-		return nil, fmt.Errorf("the groups would hold more than %d MB of rows together: pass a small sample := n, or fit fewer groups at once",
+		return nil, fmt.Errorf("the groups and threads would hold more than %d MB of rows together: pass a smaller sample := n, or fit fewer groups at once",
 			2*s.MaxBytes>>20)
 	}
 	d, _ := s.spare.Get().(*decoder)

@@ -92,6 +92,7 @@ func (s *Sample) Merge(other *Sample) {
 	if s.scan.passing.Load() && len(s.held) >= s.pruneAt {
 		s.prune()
 	}
+	s.count()
 }
 
 // prune drops the rows that can no longer be in the sample, and copies the rest

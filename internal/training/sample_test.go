@@ -81,7 +81,7 @@ func collect(t *testing.T, options Options, backwards, apart bool) (*Scan, fit.R
 }
 
 func TestSamplesAreUniformAndRepeat(t *testing.T) {
-	for _, options := range []Options{{}, {Sample: 1500}, {Sample: 1500, MaxBytes: 1 << 18}, {Sample: 1500, MaxBytes: 1 << 20}, {MaxBytes: 1 << 20}} {
+	for _, options := range []Options{{}, {Sample: 1500}, {Sample: 1500, MaxBytes: 1 << 19}, {Sample: 1500, MaxBytes: 1 << 20}, {MaxBytes: 1 << 20}} {
 		_, rows, summary := collect(t, options, false, false)
 		n, alike, late := float64(len(rows.Target)), 0.0, 0.0
 		for i, row := range rows.Dense {

@@ -60,7 +60,7 @@ func (s *Scan) adopt(schema Schema) (keys, classes []int, err error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		keys = append(keys, s.code(k.Source, local))
+		keys = append(keys, s.codesOf(k.Source)[local])
 	}
 	return keys, classes, nil
 }

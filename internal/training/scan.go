@@ -152,15 +152,15 @@ func notNumeric(name, typeName string) error {
 		"cast it, or turn a category into one feature for each value with MAP {category: 1}", name, typeName)
 }
 
-// code is the number of a MAP key among the sparse features. The caller holds mu.
-func (s *Scan) code(sourceIndex int, local int32) int {
+// codesOf numbers the keys of one MAP column among all the sparse features. The caller holds mu.
+func (s *Scan) codesOf(sourceIndex int) []int {
 	source := &s.sources[sourceIndex]
-	for int(local) >= len(source.codes) {
+	for len(source.codes) < source.keys.Len() {
 		k := key{sourceIndex, source.keys.Text(int32(len(source.codes)))}
 		source.codes = append(source.codes, len(s.keys))
 		s.keys, s.salts = append(s.keys, k), append(s.salts, hashText(k.Text, uint64(sourceIndex)))
 	}
-	return source.codes[local]
+	return source.codes
 }
 
 // compareKeys orders keys by column, then integers by value before the rest by text.

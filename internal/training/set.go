@@ -87,20 +87,29 @@ func (s *Sample) codes() []int {
 	return slices.Collect(maps.Keys(used))
 }
 
-// renumbering gives the feature of each listed code.
-func renumbering(codes []int, width int) func(feature int) int {
+// renumbering gives a function that turns the codes in some entries into the
+// features that they have in a list.
+func renumbering(codes []int, width int) func([]fit.Entry) {
 	if len(codes) == 0 || slices.Max(codes) > 8*len(codes) { // a small group among many keys
-		places := make(map[int]int, len(codes))
+		features := make(map[int]int, len(codes))
 		for place, code := range codes {
-			places[width+code] = width + place
+			features[code] = width + place
 		}
-		return func(feature int) int { return places[feature] }
+		return func(entries []fit.Entry) {
+			for i, entry := range entries {
+				entries[i].Feature = features[entry.Feature-width]
+			}
+		}
 	}
-	places := make([]int, slices.Max(codes)+1)
+	features := make([]int, slices.Max(codes)+1)
 	for place, code := range codes {
-		places[code] = width + place
+		features[code] = width + place
 	}
-	return func(feature int) int { return places[feature-width] }
+	return func(entries []fit.Entry) {
+		for i, entry := range entries {
+			entries[i].Feature = features[entry.Feature-width]
+		}
+	}
 }
 
 // gather lays the rows out in their order. Wide dense rows stay where they are,
@@ -140,23 +149,21 @@ func (s *Sample) gather(ctx context.Context, codes []int, sign float64) (fit.Row
 			}
 		}
 		if rows.Sparse != nil {
-			gatherSparse(rows.Sparse[from:to], refs, renumber)
+			renumber(gatherSparse(rows.Sparse[from:to], refs))
 		}
 	})
 	return rows, err
 }
 
-func gatherSparse(rows [][]fit.Entry, refs []ref, renumber func(int) int) {
-	total := 0
+// gatherSparse copies the entries of some rows into one slice, which it returns.
+func gatherSparse(rows [][]fit.Entry, refs []ref) []fit.Entry {
 	for i, r := range refs {
 		rows[i] = r.store.entries(r.row)
-		total += len(rows[i])
 	}
-	entries := make([]fit.Entry, 0, total)
+	entries := slices.Concat(rows...)
+	rest := entries
 	for i, row := range rows {
-		for _, entry := range row {
-			entries = append(entries, fit.Entry{Feature: renumber(entry.Feature), Value: entry.Value})
-		}
-		rows[i], entries = entries, entries[len(entries):]
+		rows[i], rest = rest[:len(row)], rest[len(row):]
 	}
+	return entries
 }
