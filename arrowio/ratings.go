@@ -77,9 +77,6 @@ func NewRatingsCollector(options RatingsOptions) *RatingsCollector {
 	return c
 }
 
-// Held is the number of rows in memory.
-func (c *RatingsCollector) Held() int { return c.held.rows }
-
 // Add copies what it keeps of rows [from, to) of a batch.
 func (c *RatingsCollector) Add(batch arrow.RecordBatch, from, to int) error {
 	const stretchRows = 2048 // so that the scratch space stays in the cache

@@ -86,11 +86,11 @@ func (c *RatingsCollector) forgetUnratedItems() {
 	}
 }
 
-func permute(values []float64, order []int32) []float64 {
+func permute[T any](values []T, order []int32) []T {
 	if values == nil {
 		return nil
 	}
-	permuted := make([]float64, len(order))
+	permuted := make([]T, len(order))
 	for i, from := range order {
 		permuted[i] = values[from]
 	}

@@ -49,6 +49,9 @@ type group[S sink[S]] struct {
 func (g *group[S]) Add(batch arrow.RecordBatch, from, to int) error {
 	if from == 0 {
 		g.monitor.Scanned(int(batch.NumRows()))
+		if err := g.call.query.memory.check(); err != nil {
+			return g.call.blame(err)
+		}
 	}
 	return g.call.blame(g.sink.Add(batch, from, to))
 }

@@ -20,8 +20,9 @@ import (
 // statement's plan refers to it strongly, so it is freed however the run ends:
 // with an answer, an error or a cancellation.
 type query struct {
-	ctx context.Context
-	id  int64
+	ctx    context.Context
+	id     int64
+	memory *memoryGuard
 
 	mu      sync.RWMutex
 	objects []any
@@ -35,8 +36,8 @@ var (
 // A handle is a query's id followed by an index into its objects.
 const objectBits = 28
 
-func newQuery(ctx context.Context) *query {
-	q := &query{ctx: ctx, id: lastQuery.Add(1) << objectBits}
+func newQuery(ctx context.Context, memoryLimit string) *query {
+	q := &query{ctx: ctx, id: lastQuery.Add(1) << objectBits, memory: newMemoryGuard(memoryLimit)}
 	queries.Store(q.id, weak.Make(q))
 	runtime.AddCleanup(q, func(id int64) { queries.Delete(id) }, q.id)
 	q.keep(q)
@@ -90,9 +91,10 @@ type queryKey struct{}
 func (queryFunction) Config() duckdb.ScalarFuncConfig {
 	// NewTypeInfo fails only for nested types.
 	bigint, _ := duckdb.NewTypeInfo(duckdb.TYPE_BIGINT)
+	text, _ := duckdb.NewTypeInfo(duckdb.TYPE_VARCHAR)
 	instant, _ := duckdb.NewTypeInfo(duckdb.TYPE_TIMESTAMP_TZ)
 	return duckdb.ScalarFuncConfig{
-		InputTypeInfos: []duckdb.TypeInfo{bigint, instant},
+		InputTypeInfos: []duckdb.TypeInfo{bigint, text, instant},
 		ResultTypeInfo: bigint,
 		Volatile:       true,
 	}
@@ -104,7 +106,8 @@ func (queryFunction) Executor() duckdb.ScalarFuncExecutor {
 			if threads, ok := arguments[0].Value.(int64); ok {
 				ctx = parallel.WithWorkers(ctx, int(threads))
 			}
-			return context.WithValue(ctx, queryKey{}, newQuery(ctx)), nil
+			memoryLimit, _ := arguments[1].Value.(string)
+			return context.WithValue(ctx, queryKey{}, newQuery(ctx, memoryLimit)), nil
 		},
 		RowContextExecutor: func(ctx context.Context, _ []driver.Value) (any, error) {
 			q, ok := ctx.Value(queryKey{}).(*query)

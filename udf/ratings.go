@@ -2,9 +2,7 @@ package udf
 
 import (
 	"context"
-	"fmt"
 	"sync"
-	"sync/atomic"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
@@ -20,46 +18,23 @@ var ratingsLayout = layout{"source", []role{
 	{"weight", "weight_col", asNumber, onlyIfNamed},
 }}
 
-// maxHeldRatings limits one scan, over all its groups and threads.
-const maxHeldRatings = 500_000_000
-
 // ratingsScan is what the sinks of one scan of ratings share.
-type ratingsScan struct {
-	options arrowio.RatingsOptions
-	held    atomic.Int64
-}
+type ratingsScan struct{ options arrowio.RatingsOptions }
 
 func (s *ratingsScan) newSink(names columnNames) *ratingsSink {
 	options := s.options
 	options.Names = names
-	return &ratingsSink{scan: s, collector: arrowio.NewRatingsCollector(options)}
+	return &ratingsSink{arrowio.NewRatingsCollector(options)}
 }
 
 // ratingsSink collects one group's ratings.
-type ratingsSink struct {
-	scan      *ratingsScan
-	collector *arrowio.RatingsCollector
-	counted   int // its part of scan.held
-}
+type ratingsSink struct{ collector *arrowio.RatingsCollector }
 
 func (s *ratingsSink) Add(batch arrow.RecordBatch, from, to int) error {
-	if err := s.collector.Add(batch, from, to); err != nil {
-		return err
-	}
-	// Counting in steps keeps the threads from fighting over the total.
-	const step = 1024
-	if change := s.collector.Held() - s.counted; change >= step || change < 0 {
-		if s.counted += change; s.scan.held.Add(int64(change)) > maxHeldRatings {
-			return fmt.Errorf("more than %d rows would be held at once: pass sample := n to keep n users of each group", maxHeldRatings)
-		}
-	}
-	return nil
+	return s.collector.Add(batch, from, to)
 }
 
-func (s *ratingsSink) Merge(other *ratingsSink) error {
-	s.counted += other.counted
-	return s.collector.Merge(other.collector)
-}
+func (s *ratingsSink) Merge(other *ratingsSink) error { return s.collector.Merge(other.collector) }
 
 // finish ends the collection, once, and tells the user what was left out.
 func (s *ratingsSink) finish(ctx context.Context, moreItems ...string) (*arrowio.Ratings, error) {
@@ -67,13 +42,17 @@ func (s *ratingsSink) finish(ctx context.Context, moreItems ...string) (*arrowio
 	if err != nil {
 		return nil, err
 	}
-	if r.Skipped > 0 {
-		monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", r.Skipped, r.Rows)
-	}
+	noteSkipped(ctx, r.Skipped, r.Rows)
 	if r.Sampled {
 		monitor.Noticef(ctx, "sampled %d of about %d users; the answer and its proof speak of the sample", r.Table.Users, r.Users)
 	}
 	return r, nil
+}
+
+func noteSkipped(ctx context.Context, skipped, rows int) {
+	if skipped > 0 {
+		monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", skipped, rows)
+	}
 }
 
 // prepared is a value that is made from a sink once, however many solves use it.

@@ -97,14 +97,19 @@ func solveSelect(ctx context.Context, c *selectCall, held *selectSink) (selectRe
 	if ground.Users == 0 { // every row had a NULL
 		return row, nil
 	}
-	limits := held.candidates.limits(c, ground.Table.Items, ground.FindItem)
-	row.Items = ground.Table.Items - len(limits.Exclude)
-	result, err := selection.Solve(ctx, selection.Problem{Function: ground.function, Limits: limits, Name: quotedID(ground.ItemID)}, c.settings)
-	if err != nil {
-		return row, err
+	n := ground.Table.Items
+	err = row.solve(ctx, c, ground.function, held.candidates.limits(c, n, ground.FindItem), n, ground.ItemID)
+	return row, err
+}
+
+// solve picks among n items, and puts the answer in the row.
+func (row *selectResult) solve(ctx context.Context, c *selectCall, f selection.Function, limits selection.Limits, n int, id func(int) string) error {
+	result, err := selection.Solve(ctx, selection.Problem{Function: f, Limits: limits, Name: quotedID(id)}, c.settings)
+	if err == nil {
+		row.Items = n - len(limits.Exclude)
+		row.fill(result, id)
 	}
-	row.fill(result, ground.ItemID)
-	return row, nil
+	return err
 }
 
 func (row *selectResult) fill(result *selection.Result, id func(item int) string) {

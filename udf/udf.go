@@ -43,5 +43,5 @@ func Attach(conn *sql.Conn) (string, error) {
 	}
 	// now() makes DuckDB plan a prepared statement anew for each run, so that
 	// each run has a context of its own and gives its rows up when it ends.
-	return fmt.Sprintf("CREATE TEMP MACRO duckwolfe_query() AS %s(current_setting('threads'), now())", name), nil
+	return fmt.Sprintf("CREATE TEMP MACRO duckwolfe_query() AS %s(current_setting('threads'), current_setting('memory_limit'), now())", name), nil
 }

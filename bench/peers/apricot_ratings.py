@@ -47,8 +47,9 @@ def main(data: str, objective: str, k: str, timed: str) -> None:
             selector = FeatureBasedSelection(int(k), "sqrt")
         else:
             selector = FacilityLocationSelection(int(k), "ignore")
-        selector.fit(matrix)
-        return selector.gains.sum() / matrix.shape[1], loops[-1] if timed == "loop" else None
+        picked = matrix[selector.fit(matrix).ranking]
+        worth = numpy.sqrt(picked.sum(axis=0)) if objective == "concave" else picked.max(axis=0)
+        return worth.sum() / matrix.shape[1], loops[-1] if timed == "loop" else None
 
     repeat(work)
 

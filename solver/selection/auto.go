@@ -41,6 +41,13 @@ func (r *run) auto() (polish.Answer, error) {
 	return fromGreedy, solverErr
 }
 
+func (r *run) continuousMethod() Method {
+	if r.traits.Monotone {
+		return SCG
+	}
+	return NMSCG
+}
+
 // effort is the work allowed for each stage of a search: a fixed number of
 // passes over a large problem, and more over a small one, where they are cheap.
 func (r *run) effort() int {
@@ -58,6 +65,11 @@ func (r *run) searchFromGreedy() polish.Answer {
 		return s.Answer()
 	}
 	s.Descend(s.Work() + r.effort())
+	return r.proveAndExplore(s)
+}
+
+// proveAndExplore lowers the bound, and looks beyond the search's local optimum.
+func (r *run) proveAndExplore(s *polish.Search) polish.Answer {
 	best, start := s.Answer(), s.Work()
 	r.prover.ByRelaxation(r.ctx, best, 2*r.effort(), func(proposal []int, spent int) float64 {
 		// Polish keeps pace with the relaxation, whose late proposals are its best.
@@ -78,17 +90,14 @@ func (r *run) searchFromGreedy() polish.Answer {
 }
 
 func (r *run) searchFromSolver(ctx context.Context) (best polish.Answer, err error) {
-	method, solving := SCG, ctx
-	if !r.traits.Monotone {
-		method = NMSCG
-	}
+	solving := ctx
 	if r.settings.Details {
 		solving = r.ctx // the trace is wanted even if the answer is not
 	}
 	if err := solving.Err(); err != nil {
 		return best, err
 	}
-	round, err := r.relax(solving, method)
+	round, err := r.relax(solving, r.continuousMethod())
 	if err != nil {
 		return best, err
 	}

@@ -16,7 +16,7 @@ type Function struct{ f objective.Function }
 
 // Value is the function's value at a set of distinct items.
 func (f Function) Value(set []int) float64 {
-	picked, total := f.f.NewSet(false), 0.0
+	picked, total := f.f.NewSet(context.Background(), false), 0.0
 	for _, item := range set {
 		total += picked.Add(item)
 	}

@@ -1,14 +1,18 @@
 package selection
 
-import "math"
+import (
+	"math"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/objective"
+)
 
 // curvature is 1 − min over items of f(j | all the others) / f({j}), over the
 // items that can be picked.
 func (r *run) curvature() float64 {
-	if !r.traits.Monotone || r.traits.Estimated {
+	if _, everyPair := r.f.(objective.Sketcher); everyPair || !r.traits.Monotone || r.traits.Estimated {
 		return math.NaN()
 	}
-	all := r.f.NewSet(false)
+	all := r.f.NewSet(r.ctx, false)
 	for _, item := range r.limits.Forced {
 		all.Add(item)
 	}
@@ -32,7 +36,7 @@ func (r *run) curvature() float64 {
 func (r *run) guarantee(curvature float64) float64 {
 	method := r.settings.Method
 	switch {
-	case r.limits.Cost != nil:
+	case r.limits.Cost != nil, r.traits.Penalised:
 		return math.NaN()
 	case method == NMSCG, method == Auto && !r.traits.Monotone:
 		return 1 / math.E

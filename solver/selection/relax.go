@@ -118,18 +118,24 @@ func (r *run) extension(x []float64) float64 {
 	if f, ok := r.f.(objective.Extender); ok {
 		return f.Extension(x)
 	}
-	const draws = 8
+	const draws, mostTerms = 8, 1000
 	rng, total := r.random(traceStream), 0.0
 	shifts := make([]float64, len(x))
 	for item := range shifts {
 		shifts[item] = rng.Float64()
 	}
 	for draw := 0; draw < draws && r.ctx.Err() == nil; draw++ {
-		set := r.f.NewSet(false)
+		var set []int
 		for item, chance := range x {
 			if _, toss := math.Modf(shifts[item] + float64(draw)/draws); toss < chance {
-				total += set.Add(item)
+				set = append(set, item)
 			}
+		}
+		if f, ok := r.f.(objective.Sketcher); ok {
+			value, _ := f.Value(r.ctx, set, mostTerms) // Solve reports a cancellation
+			total += value
+		} else {
+			total += Function{r.f}.Value(set) * r.traits.Divisor
 		}
 	}
 	return total / draws

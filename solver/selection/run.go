@@ -58,6 +58,9 @@ func (r *run) fillDefaults() {
 	if !r.limits.Uniform() || !r.traits.Monotone {
 		oracleWork *= 8
 	}
+	if _, sketched := r.f.(objective.Sketcher); sketched { // each sample is itself a pass over the items
+		s.Batch, s.Iterations = cmp.Or(s.Batch, 24), cmp.Or(s.Iterations, 200)
+	}
 	s.Batch = cmp.Or(s.Batch, min(max(16, oracleWork/sampleWork), r.traits.Terms, 4096))
 	s.Iterations = cmp.Or(s.Iterations, min(max(200, 6*r.traits.PassWork/(s.Batch*sampleWork+oracleWork)), 2000))
 }
@@ -70,12 +73,15 @@ const (
 	baselineStream
 	firstSearchStream
 	secondSearchStream
+	sketchStream
 )
 
 func (r *run) random(stream uint64) *rand.Rand { return rand.New(rand.NewPCG(r.settings.Seed, stream)) }
 
 func (r *run) solve() (polish.Answer, error) {
-	if r.settings.Method == Auto {
+	if f, sketched := r.f.(objective.Sketcher); sketched && r.settings.Method == Auto {
+		return r.autoOnSketches(f)
+	} else if r.settings.Method == Auto {
 		return r.auto()
 	}
 	s := polish.NewSearch(r.ctx, r.f, r.limits)
@@ -96,7 +102,9 @@ func (r *run) solve() (polish.Answer, error) {
 	default:
 		return polish.Answer{}, fmt.Errorf("unknown method %q", r.settings.Method)
 	}
-	r.prover.ByGains(s)
+	if !r.costly() {
+		r.prover.ByGains(s)
+	}
 	answer := s.Answer()
 	if r.limits.Cost != nil && r.settings.Method != Greedy {
 		// No rounding is lossless under a budget, so greedy's answer is the floor.

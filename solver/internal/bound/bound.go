@@ -30,7 +30,7 @@ func NewProver(f objective.Function, l *limits.Limits) *Prover {
 // Bound is the lowest bound, raised to cover rounding error. Where all values
 // are multiples of a quantum it is one too, so that it can meet the answer.
 func (p *Prover) Bound() float64 {
-	safe := p.lowest * (1 + 1e-11)
+	safe := p.lowest*(1+1e-11) + p.traits.Error
 	if q := p.traits.Quantum; q > 0 {
 		return math.Floor(safe/q) * q
 	}
@@ -38,7 +38,7 @@ func (p *Prover) Bound() float64 {
 }
 
 // Settles reports whether the bound shows a value to be the optimum.
-func (p *Prover) Settles(value float64) bool { return p.Bound() <= value*(1+1e-9) }
+func (p *Prover) Settles(value float64) bool { return p.Bound() <= value*(1+1e-9)+2*p.traits.Error }
 
 // Offer takes a bound that was proved elsewhere.
 func (p *Prover) Offer(bound float64) { p.lowest = min(p.lowest, bound) }

@@ -34,7 +34,7 @@ func BlackBox(ctx context.Context, items, scenarios int, monotone bool, seed uin
 	for range scenarios {
 		f.sample = append(f.sample, draw(rng))
 	}
-	empty := f.NewSet(false)
+	empty := f.NewSet(ctx, false)
 	for item := 0; item < items && ctx.Err() == nil; item++ {
 		f.singles[item] = empty.Gain(item)
 	}
@@ -76,7 +76,7 @@ type blackBoxSet struct {
 	value float64
 }
 
-func (f *blackBox) NewSet(bool) Set {
+func (f *blackBox) NewSet(context.Context, bool) Set {
 	s := &blackBoxSet{blackBox: f}
 	s.value = s.total(nil)
 	return s
@@ -95,7 +95,7 @@ func (s *blackBoxSet) Gain(item int) float64 { return s.total(append(s.items, it
 func (s *blackBoxSet) Add(item int) float64 { return s.become(append(s.items, item)) }
 
 func (s *blackBoxSet) Remove(item int) float64 {
-	return s.become(slices.DeleteFunc(s.items, func(member int) bool { return member == item }))
+	return s.become(without(s.items, item))
 }
 
 func (s *blackBoxSet) become(items []int) float64 {

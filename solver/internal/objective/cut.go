@@ -94,7 +94,9 @@ type cutSet[V sparse.Real] struct {
 	gains []float64 // f(S + j) − f(S − j), whether or not j is in S
 }
 
-func (f *cut[V]) NewSet(bool) Set { return &cutSet[V]{cut: f, gains: slices.Clone(f.degrees)} }
+func (f *cut[V]) NewSet(context.Context, bool) Set {
+	return &cutSet[V]{cut: f, gains: slices.Clone(f.degrees)}
+}
 
 func (s *cutSet[V]) Gain(node int) float64 { return s.gains[node] }
 func (s *cutSet[V]) Gains() []float64      { return s.gains }

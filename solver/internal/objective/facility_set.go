@@ -1,6 +1,7 @@
 package objective
 
 import (
+	"context"
 	"slices"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/sparse"
@@ -25,7 +26,7 @@ type trackedFacilitySet[V sparse.Real] struct{ *facilitySet[V] }
 func (s trackedFacilitySet[V]) Gains() []float64      { return s.gains }
 func (s trackedFacilitySet[V]) Gain(item int) float64 { return s.gains[item] }
 
-func (f *facility[V]) NewSet(tracking bool) Set {
+func (f *facility[V]) NewSet(_ context.Context, tracking bool) Set {
 	s := &facilitySet[V]{facility: f, has: make([]bool, f.traits.Items), served: make([]service[V], f.traits.Terms)}
 	if !tracking {
 		return s

@@ -5,6 +5,7 @@ package objective
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 
 	"github.com/duckwolfe/duckwolfe/solver"
 )
@@ -13,10 +14,11 @@ import (
 // any number of solves may share it.
 type Function interface {
 	Traits() Traits
-	// Singles is f({j}) for each item. The caller must not change it.
+	// Singles is f({j}) for each item, or for a Sketcher a bound on it. The
+	// caller must not change it.
 	Singles() []float64
 	// NewSet returns the empty set. With tracking it may be a Tracker.
-	NewSet(tracking bool) Set
+	NewSet(ctx context.Context, tracking bool) Set
 	// NewGradient estimates the gradient of the multilinear extension from
 	// batch sampled terms, as in the paper's remark on unbiased gradients.
 	NewGradient(ctx context.Context, batch int) solver.Objective
@@ -35,8 +37,12 @@ type Traits struct {
 	// Ceiling is a value that no set exceeds.
 	Ceiling float64
 	// Quantum, if above 0, divides every value of f exactly.
-	Quantum  float64
+	Quantum float64
+	// Error is how far a computed value may be from the true one, beyond rounding in float64.
+	Error    float64
 	Monotone bool
+	// Penalised says that f may be negative, so that no share of the optimum is guaranteed.
+	Penalised bool
 	// Estimated says that f only stands in for the true function, about which
 	// nothing can then be proved.
 	Estimated bool
@@ -64,6 +70,22 @@ type Tracker interface {
 type FlipTracker interface {
 	Tracker
 	TracksLosses()
+}
+
+// Batcher is a Set that finds several gains for the price of one.
+type Batcher interface {
+	GainsOf(items []int) []float64
+}
+
+// Sketcher is a Function whose every gain takes a pass over all its terms.
+type Sketcher interface {
+	// Value is f(set), estimated from mostTerms of the terms if there are more.
+	Value(ctx context.Context, set []int, mostTerms int) (float64, error)
+	// Suggest lists items that might improve on a set, most of them free ones.
+	Suggest(ctx context.Context, set []int, free []bool, rng *rand.Rand) ([]int, error)
+	// Sketch returns a quick function g and a constant c such that f ≤ c + g on
+	// sets of candidates, mostly with equality near the given set.
+	Sketch(ctx context.Context, set, candidates []int) (g Function, c float64, err error)
 }
 
 // Extender is a Function that can compute its multilinear extension exactly.

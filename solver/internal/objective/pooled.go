@@ -17,7 +17,7 @@ type pooled[V sparse.Real] struct {
 }
 
 func pool(ctx context.Context, table *ratings.Table, c curve, transform func(float64) float64) (Function, error) {
-	if err := checkWeights(table); err != nil {
+	if err := checkWeights(table.Users, table.Weights); err != nil {
 		return nil, err
 	}
 	matrix, err := sparse.Build(ctx, table, sparse.Rules{Sum: true, Transform: transform})
@@ -79,7 +79,7 @@ type pooledSet[V sparse.Real] struct {
 	pools []kernel.Pool
 }
 
-func (f *pooled[V]) NewSet(bool) Set {
+func (f *pooled[V]) NewSet(context.Context, bool) Set {
 	s := &pooledSet[V]{pooled: f, pools: make([]kernel.Pool, f.traits.Terms)}
 	for user, weight := range f.weights {
 		s.pools[user].Weight = weight

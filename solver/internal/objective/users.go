@@ -2,60 +2,29 @@ package objective
 
 import (
 	"context"
-	"errors"
-	"math"
 	"math/rand/v2"
-	"slices"
-	"sort"
 
 	"github.com/duckwolfe/duckwolfe/internal/parallel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/sparse"
-	"github.com/duckwolfe/duckwolfe/solver/ratings"
 )
 
 // users is what the objectives that sum over users have in common.
 type users[V sparse.Real] struct {
 	*sparse.Matrix[V]
-	weights    []float64
-	cumulative []float64 // of the weights; nil if all are 1
-	singles    []float64
-	traits     Traits
+	weighting
+	singles []float64
+	traits  Traits
 }
 
 func (u *users[V]) Traits() Traits     { return u.traits }
 func (u *users[V]) Singles() []float64 { return u.singles }
 
-func checkWeights(table *ratings.Table) error {
-	if table.Users == 0 {
-		return errors.New("the table has no users")
-	}
-	if table.Weights == nil {
-		return nil
-	}
-	if len(table.Weights) != table.Users || !(slices.Min(table.Weights) >= 0 && slices.Max(table.Weights) <= sparse.MaxValue) {
-		return errors.New("each user needs one finite weight of at least 0")
-	}
-	if slices.Max(table.Weights) == 0 {
-		return errors.New("every weight is 0, so there is no mean to take: give some user a weight above 0")
-	}
-	return nil
-}
-
 func newUsers[V sparse.Real](matrix *sparse.Matrix[V], weights []float64) users[V] {
 	n, items := matrix.ByUser.Len(), matrix.ByItem.Len()
-	u := users[V]{Matrix: matrix, weights: weights, singles: make([]float64, items), traits: Traits{
-		Items: items, Terms: n, PassWork: len(matrix.ByUser.Index) + items, Divisor: float64(n), Monotone: true,
+	w := newWeighting(n, weights)
+	return users[V]{Matrix: matrix, weighting: w, singles: make([]float64, items), traits: Traits{
+		Items: items, Terms: n, PassWork: len(matrix.ByUser.Index) + items, Divisor: w.total, Monotone: true,
 	}}
-	if weights == nil {
-		u.weights = slices.Repeat([]float64{1}, n)
-		return u
-	}
-	u.cumulative, u.traits.Divisor = make([]float64, n), 0
-	for user, weight := range weights {
-		u.traits.Divisor += weight
-		u.cumulative[user] = u.traits.Divisor
-	}
-	return u
 }
 
 // findSingles fills in f({j}) for the function that u is part of.
@@ -64,21 +33,12 @@ func (u *users[V]) findSingles(ctx context.Context, f Function) error {
 	empty := make([]Set, parallel.Workers(ctx))
 	return parallel.Ranges(ctx, len(u.singles), itemsPerTask, func(worker, from, to int) {
 		if empty[worker] == nil {
-			empty[worker] = f.NewSet(false)
+			empty[worker] = f.NewSet(ctx, false)
 		}
 		for item := from; item < to; item++ {
 			u.singles[item] = empty[worker].Gain(item)
 		}
 	})
-}
-
-// draw picks a user in proportion to their weight.
-func (u *users[V]) draw(rng *rand.Rand) int {
-	if u.cumulative == nil {
-		return rng.IntN(len(u.weights))
-	}
-	mark := min(rng.Float64()*u.traits.Divisor, math.Nextafter(u.traits.Divisor, 0))
-	return sort.Search(len(u.cumulative), func(user int) bool { return u.cumulative[user] > mark })
 }
 
 // sampledGradient averages the gradients of batch sampled terms.

@@ -7,51 +7,6 @@ import (
 	"github.com/duckwolfe/duckwolfe/solver/internal/objective"
 )
 
-// ranked is an item and an upper bound on its score.
-type ranked struct {
-	score float64
-	item  int32
-	// size is the size of the set when the score was exact.
-	size int32
-}
-
-// Ties go to the lowest item.
-func (a ranked) beats(b ranked) bool {
-	return a.score > b.score || a.score == b.score && a.item < b.item
-}
-
-// queue is a binary heap, best first. container/heap would allocate on each push.
-type queue []ranked
-
-func newQueue(entries []ranked) queue {
-	for i := len(entries)/2 - 1; i >= 0; i-- {
-		queue(entries).sink(i)
-	}
-	return entries
-}
-
-func (q queue) sink(at int) {
-	for moved := q[at]; ; {
-		child := 2*at + 1
-		if child+1 < len(q) && q[child+1].beats(q[child]) {
-			child++
-		}
-		if child >= len(q) || !q[child].beats(moved) {
-			q[at] = moved
-			return
-		}
-		q[at], at = q[child], child
-	}
-}
-
-func (q *queue) pop() {
-	last := len(*q) - 1
-	(*q)[0] = (*q)[last]
-	if *q = (*q)[:last]; last > 0 {
-		q.sink(0)
-	}
-}
-
 // Fill is lazy greedy: it adds the best item that fits until none is wanted.
 // Gains only fall as the set grows, so a stale one is a bound. observe, if not
 // nil, sees the value after each addition.
@@ -61,7 +16,7 @@ func (s *Search) Fill(thrifty bool, observe func(value float64)) {
 	}
 	bounds, size := s.gains, int32(len(s.members))
 	if bounds == nil {
-		if bounds = s.f.Singles(); len(s.members)+len(s.limits.Forced) > 0 {
+		if bounds, size = s.f.Singles(), sizeOfSingles(s.f); len(s.members)+len(s.limits.Forced) > 0 {
 			size = -1
 		}
 	}
@@ -74,14 +29,13 @@ func (s *Search) Fill(thrifty bool, observe func(value float64)) {
 	s.Evaluations += len(entries)
 	s.work += 4 * len(bounds)
 
+	score := func(item int, gain float64) float64 { return s.rate(item, gain, thrifty) }
 	for q := newQueue(entries); len(q) > 0 && !s.room.Full() && s.ctx.Err() == nil; s.work += 16 {
 		switch item := int(q[0].item); {
 		case !s.room.Fits(item):
 			q.pop()
 		case int(q[0].size) != len(s.members):
-			s.Evaluations++
-			q[0].score, q[0].size = s.rate(item, s.set.Gain(item), thrifty), int32(len(s.members))
-			q.sink(0)
+			s.Evaluations += q.refresh(s.set, len(s.members), score)
 		case s.traits.Monotone || s.wants(s.set.Gain(item)):
 			s.Add(item)
 			q.pop()
@@ -89,7 +43,7 @@ func (s *Search) Fill(thrifty bool, observe func(value float64)) {
 				observe(s.value)
 			}
 		default:
-			q.pop()
+			return // the best gain is no gain
 		}
 	}
 }
@@ -97,17 +51,16 @@ func (s *Search) Fill(thrifty bool, observe func(value float64)) {
 // Order puts a set in greedy order, and gives each item's gain. It starts from
 // nothing, so no rounding error of the search is left in the gains.
 func Order(ctx context.Context, f objective.Function, items []int) (ordered []int, gains []float64) {
-	set, entries := f.NewSet(false), make([]ranked, len(items))
+	set, entries := f.NewSet(ctx, false), make([]ranked, len(items))
 	for i, item := range slices.Sorted(slices.Values(items)) {
-		entries[i] = ranked{f.Singles()[item], int32(item), 0}
+		entries[i] = ranked{f.Singles()[item], int32(item), sizeOfSingles(f)}
 	}
 	for q := newQueue(entries); len(q) > 0 && ctx.Err() == nil; {
 		if item := int(q[0].item); int(q[0].size) == len(ordered) {
 			ordered, gains = append(ordered, item), append(gains, set.Add(item))
 			q.pop()
 		} else {
-			q[0].score, q[0].size = set.Gain(item), int32(len(ordered))
-			q.sink(0)
+			q.refresh(set, len(ordered), func(_ int, gain float64) float64 { return gain })
 		}
 	}
 	return ordered, gains

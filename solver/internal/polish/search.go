@@ -46,7 +46,7 @@ type Search struct {
 
 // NewSearch starts at the forced items.
 func NewSearch(ctx context.Context, f objective.Function, l *limits.Limits) *Search {
-	s := &Search{ctx: ctx, f: f, traits: f.Traits(), limits: l, set: f.NewSet(true), room: l.NewRoom(),
+	s := &Search{ctx: ctx, f: f, traits: f.Traits(), limits: l, set: f.NewSet(ctx, true), room: l.NewRoom(),
 		place: make([]int32, len(l.Free))}
 	if tracker, ok := s.set.(objective.Tracker); ok {
 		s.gains, s.reached = tracker.Gains(), make([]int32, len(l.Free))
@@ -109,11 +109,21 @@ func (s *Search) MoveTo(items []int) {
 
 // Gains returns every free item's gain, with 0 for the items in the set.
 func (s *Search) Gains() []float64 {
-	gains := make([]float64, len(s.place))
+	var items []int
 	for item, free := range s.limits.Free {
-		if free && !s.has(item) && s.ctx.Err() == nil {
-			gains[item] = s.set.Gain(item)
+		if free && !s.has(item) {
+			items = append(items, item)
 		}
+	}
+	gains := make([]float64, len(s.place))
+	if batcher, ok := s.set.(objective.Batcher); ok {
+		for i, gain := range batcher.GainsOf(items) {
+			gains[items[i]] = gain
+		}
+		return gains
+	}
+	for i := 0; i < len(items) && s.ctx.Err() == nil; i++ {
+		gains[items[i]] = s.set.Gain(items[i])
 	}
 	return gains
 }

@@ -1,0 +1,257 @@
+package arrowio
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
+
+	"github.com/duckwolfe/duckwolfe/internal/column"
+	"github.com/duckwolfe/duckwolfe/internal/ids"
+)
+
+// VectorsOptions say how (id, vector) rows are collected.
+type VectorsOptions struct {
+	// Sample, if above 0, is the most rows to keep. Seed decides which: the same
+	// ones for any order or split of the rows.
+	Sample int
+	Seed   uint64
+	// MaxValues is the most coordinates to hold; beyond it rows are sampled. 0 means 500 million.
+	MaxValues int
+	// Always lists ids to hold even if they are not in the sample. They then weigh 0.
+	Always []string
+}
+
+// VectorsCollector gathers batches whose columns are an id, a list of numbers
+// and, if there is a third, a weight. A row with a NULL, in the list too, is
+// skipped and counted. It is for one goroutine; use several and merge them.
+type VectorsCollector struct {
+	options *VectorsOptions
+	ids     *ids.Dictionary
+	held    []vector // by the id's code
+	// limit is the largest hash of an id that may still be in the sample.
+	limit         uint64
+	dimension     int
+	firstID       string // of a row with that dimension
+	rows, skipped int
+}
+
+// vector has its coordinates as float32 where that is exact.
+type vector struct {
+	narrow []float32
+	wide   []float64
+	weight float64
+}
+
+// NewVectorsCollector returns an empty collector.
+func NewVectorsCollector(options VectorsOptions) *VectorsCollector {
+	options.MaxValues = cmp.Or(options.MaxValues, 500_000_000)
+	return &VectorsCollector{options: &options, ids: new(ids.Dictionary), limit: math.MaxUint64}
+}
+
+// Add copies what it keeps of rows [from, to) of a batch.
+func (c *VectorsCollector) Add(batch arrow.RecordBatch, from, to int) error {
+	columns := batch.Columns()
+	if len(columns) < 2 || len(columns) > 3 {
+		return fmt.Errorf("vectors need the columns id, vector and perhaps weight, but there are %d", len(columns))
+	}
+	lists, ok := columns[1].(array.ListLike)
+	if !ok || !column.IsNumeric(lists.ListValues().DataType()) {
+		return errors.New("the vector column must be a LIST or ARRAY of numbers")
+	}
+	var (
+		rowIDs           ids.Column
+		scratch, weights []float64
+	)
+	err := rowIDs.Read(columns[0], from, to)
+	if err == nil && len(columns) == 3 {
+		weights, err = column.Floats(columns[2], from, to, new([]float64))
+	}
+	if err != nil {
+		return err
+	}
+	sampled := rowIDs.AppendAtMost(nil, to-from, c.options.Seed, c.limit)
+	for row := 0; row < to-from && err == nil; row++ {
+		c.rows++
+		start, end := lists.ValueOffsets(from + row)
+		if slices.ContainsFunc(columns, func(a arrow.Array) bool { return column.IsNull(a, from+row) }) ||
+			anyNull(lists.ListValues(), int(start), int(end)) {
+			c.skipped++
+			continue
+		}
+		values, _ := column.Floats(lists.ListValues(), int(start), int(end), &scratch) // it is numeric
+		weight := 1.0
+		if weights != nil {
+			weight = weights[row]
+		}
+		if err = c.check(&rowIDs, row, values, weight); err == nil {
+			if _, in := slices.BinarySearch(sampled, int32(row)); in || c.always(func() string { return rowIDs.Text(row) }) {
+				err = c.hold(&rowIDs, row, values, weight)
+			}
+		}
+	}
+	c.trim(overshoot)
+	return err
+}
+
+func anyNull(a arrow.Array, from, to int) bool {
+	for i := from; i < to && a.NullN() > 0; i++ {
+		if column.IsNull(a, i) {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *VectorsCollector) always(id func() string) bool {
+	return len(c.options.Always) > 0 && slices.Contains(c.options.Always, id())
+}
+
+func (c *VectorsCollector) check(rowIDs *ids.Column, row int, values []float64, weight float64) error {
+	if len(values) == 0 {
+		return fmt.Errorf("the vector of id %q is empty: filter such rows out", rowIDs.Text(row))
+	}
+	if len(values) != c.dimension {
+		if err := c.setDimension(len(values), strings.Clone(rowIDs.Text(row))); err != nil {
+			return err
+		}
+	}
+	for _, value := range values {
+		if !(math.Abs(value) <= largestValue) {
+			return fmt.Errorf("the vector of id %q holds %v, but must hold finite numbers of at most %v in size: "+
+				"correct such rows or filter them out", rowIDs.Text(row), value, largestValue)
+		}
+	}
+	if !(weight >= 0 && weight <= largestValue) {
+		return fmt.Errorf("the weight of id %q is %v, but must be a finite number and not negative", rowIDs.Text(row), weight)
+	}
+	return nil
+}
+
+func (c *VectorsCollector) setDimension(dimension int, id string) error {
+	if c.dimension == 0 {
+		c.dimension, c.firstID = dimension, id
+	} else if dimension != c.dimension && dimension != 0 {
+		return fmt.Errorf("the vectors differ in length: id %q has %d numbers and id %q has %d", c.firstID, c.dimension, id, dimension)
+	}
+	return nil
+}
+
+func (c *VectorsCollector) hold(rowIDs *ids.Column, row int, values []float64, weight float64) error {
+	var code [1]int32
+	if err := c.ids.Encode(code[:], rowIDs, []int32{int32(row)}); err != nil {
+		return err
+	}
+	v := vector{narrow: make([]float32, len(values)), weight: weight}
+	for i, value := range values {
+		if v.narrow[i] = float32(value); float64(v.narrow[i]) != value {
+			v.narrow, v.wide = nil, slices.Clone(values)
+			break
+		}
+	}
+	return c.place(code[0], v)
+}
+
+// place relies on ids getting their codes in order.
+func (c *VectorsCollector) place(code int32, v vector) error {
+	if int(code) < len(c.held) {
+		return fmt.Errorf("the id %q is on two rows: give each vector an id of its own", c.ids.Text(code))
+	}
+	c.held = append(c.held, v)
+	return nil
+}
+
+// Merge takes over the rows of a collector with the same options and the same
+// type of id. The other one must not be used again.
+func (c *VectorsCollector) Merge(other *VectorsCollector) error {
+	err := c.setDimension(other.dimension, other.firstID)
+	for i, code := range c.ids.Absorb(other.ids) {
+		err = cmp.Or(err, c.place(code, other.held[i]))
+	}
+	if err != nil {
+		return err
+	}
+	c.rows, c.skipped, c.limit = c.rows+other.rows, c.skipped+other.skipped, min(c.limit, other.limit)
+	c.trim(overshoot)
+	return nil
+}
+
+// trim cuts back to the rows with the lowest hashes if there are over slack
+// times too many. With no slack it also drops any that a merge let in.
+func (c *VectorsCollector) trim(slack float64) {
+	most := max(1, c.options.MaxValues/max(1, c.dimension))
+	most = min(most, cmp.Or(c.options.Sample, most))
+	if float64(len(c.held)) <= slack*float64(most)+float64(len(c.options.Always)) && slack > 0 {
+		return
+	}
+	hashes := make([]uint64, len(c.held))
+	for code := range hashes {
+		hashes[code] = c.ids.Hash(int32(code), c.options.Seed)
+	}
+	if len(hashes) > most {
+		c.limit = min(c.limit, slices.Sorted(slices.Values(hashes))[most]-1)
+	}
+	var kept []int32
+	for code, hash := range hashes {
+		if hash <= c.limit || c.always(func() string { return c.ids.Text(int32(code)) }) {
+			kept = append(kept, int32(code))
+		}
+	}
+	c.ids, _ = c.ids.Select(kept)
+	c.held = permute(c.held, kept)
+}
+
+// Vectors are collected rows, numbered by increasing id.
+type Vectors struct {
+	// Held rows of Dimension numbers each are in memory.
+	Held, Dimension int
+	Weights         []float64
+	// Rows counts the source's rows, with the Skipped ones that had a NULL.
+	Rows, Skipped int
+	Sampled       bool
+
+	ids  *ids.Dictionary
+	held []vector
+}
+
+// Finish ends the collection; the collector must not be used again.
+func (c *VectorsCollector) Finish() *Vectors {
+	c.trim(0)
+	order := c.ids.Order()
+	v := &Vectors{Held: len(order), Dimension: c.dimension, Rows: c.rows, Skipped: c.skipped, Sampled: c.limit < math.MaxUint64,
+		held: permute(c.held, order)}
+	v.ids, _ = c.ids.Select(order)
+	for row, held := range v.held {
+		if v.ids.Hash(int32(row), c.options.Seed) > c.limit {
+			held.weight = 0
+		}
+		v.Weights = append(v.Weights, held.weight)
+	}
+	*c = VectorsCollector{}
+	return v
+}
+
+// Read writes a row's coordinates.
+func (v *Vectors) Read(row int, into []float64) {
+	copy(into, v.held[row].wide)
+	for i, value := range v.held[row].narrow {
+		into[i] = float64(value)
+	}
+}
+
+// DropCoordinates frees them; Read must not be called afterwards.
+func (v *Vectors) DropCoordinates() { v.held = nil }
+
+// ID is a row's id as SQL prints it.
+func (v *Vectors) ID(row int) string { return v.ids.Text(int32(row)) }
+
+// Find is the number of the row with an id.
+func (v *Vectors) Find(id string) (row int, found bool) {
+	code, found := v.ids.Find(id)
+	return int(code), found
+}

@@ -1,0 +1,170 @@
+package objective
+
+import (
+	"context"
+	"slices"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/vectors"
+)
+
+// nearest is a row's three highest similarities to a set, and the place in the
+// set of the item with the highest.
+type nearest struct {
+	best [3]float32
+	by   int32
+}
+
+// serve finds what a set offers each of some rows.
+func (f *exemplars) serve(ctx context.Context, rows *vectors.Store, set []int) ([]nearest, error) {
+	served := make([]nearest, rows.Len)
+	return served, rows.Scan(ctx, f.queries(set), func(query, from int, dots []float32) {
+		bias, served := f.bias[set[query]], served[from:][:len(dots)]
+		for i, dot := range dots {
+			switch s, similarity := &served[i], dot-bias; {
+			case similarity <= s.best[2]:
+			case similarity > s.best[0]:
+				*s = nearest{[3]float32{similarity, s.best[0], s.best[1]}, int32(query)}
+			case similarity > s.best[1]:
+				s.best[1], s.best[2] = similarity, s.best[1]
+			default:
+				s.best[2] = similarity
+			}
+		}
+	})
+}
+
+func (f *exemplars) subset(rows []int) *vectors.Store {
+	subset, values := vectors.NewStore(len(rows), f.store.Dimension), make([]float32, f.store.Dimension)
+	for i, row := range rows {
+		f.store.Get(row, values)
+		subset.Set(i, values)
+	}
+	return subset
+}
+
+func (f *exemplars) Value(ctx context.Context, set []int, mostRows int) (float64, error) {
+	var rows []int
+	for row, step := 0, 1+(f.store.Len-1)/mostRows; row < f.store.Len; row += step {
+		rows = append(rows, row)
+	}
+	store := f.store
+	if len(rows) < store.Len {
+		store = f.subset(rows)
+	}
+	served, err := f.serve(ctx, store, set)
+	sum, weights := 0.0, 0.0
+	for i, row := range rows {
+		sum, weights = sum+f.weights[row]*float64(served[i].best[0]), weights+f.weights[row]
+	}
+	if weights > 0 {
+		sum *= f.total / weights
+	}
+	for i := 0; i < len(set) && ctx.Err() == nil; i++ {
+		sum -= f.overlap(set[i], set[:i])
+	}
+	return sum, err
+}
+
+// exemplarSet takes one scan of the vectors for each gain or change. If its
+// context ends it gives wrong values, which the search then drops.
+type exemplarSet struct {
+	*exemplars
+	work
+	ctx     context.Context
+	members []int
+	best    []float32
+	by      []int32 // the item behind each row's best
+}
+
+func (f *exemplars) NewSet(ctx context.Context, _ bool) Set {
+	return f.penalise(&exemplarSet{exemplars: f, ctx: ctx, best: make([]float32, f.store.Len), by: make([]int32, f.store.Len)})
+}
+
+func (s *exemplarSet) Gain(item int) float64 { return s.GainsOf([]int{item})[0] }
+
+func (s *exemplarSet) GainsOf(items []int) []float64 { return s.scan(items, false) }
+
+func (s *exemplarSet) Add(item int) float64 {
+	s.members = append(s.members, item)
+	return s.scan([]int{item}, true)[0]
+}
+
+// scan finds the gains of some items and, if taking, lets the rows have them.
+func (s *exemplarSet) scan(items []int, taking bool) []float64 {
+	// One sum for each stretch keeps the total the same on any number of cores.
+	sums := make([]float64, s.store.Stretches()*len(items))
+	_ = s.store.Scan(s.ctx, s.queries(items), func(query, from int, dots []float32) {
+		bias, best, sum := s.bias[items[query]], s.best[from:][:len(dots)], 0.0
+		for i, dot := range dots {
+			if similarity := dot - bias; similarity > best[i] {
+				if sum += s.weights[from+i] * (float64(similarity) - float64(best[i])); taking {
+					best[i], s.by[from+i] = similarity, int32(items[query])
+				}
+			}
+		}
+		sums[from/vectors.Stretch*len(items)+query] = sum
+	})
+	s.work += work(len(items) * s.scanWork())
+	gains := make([]float64, len(items))
+	for i, sum := range sums {
+		gains[i%len(items)] += sum
+	}
+	return gains
+}
+
+func (s *exemplarSet) Remove(item int) (change float64) {
+	s.members = without(s.members, item)
+	var rows []int
+	for row, by := range s.by {
+		if int(by) == item && s.best[row] > 0 {
+			rows = append(rows, row)
+		}
+	}
+	served, _ := s.serve(s.ctx, s.subset(rows), s.members)
+	for i, row := range rows {
+		change += s.weights[row] * (float64(served[i].best[0]) - float64(s.best[row]))
+		if s.best[row] = served[i].best[0]; s.best[row] > 0 {
+			s.by[row] = int32(s.members[served[i].by])
+		}
+	}
+	s.work += work(s.scanWork())
+	return change
+}
+
+func without(items []int, item int) []int {
+	return slices.DeleteFunc(items, func(other int) bool { return other == item })
+}
+
+// penalise takes the redundancy penalty off a set's values, if there is one.
+func (f *exemplars) penalise(set Set) Set {
+	if f.redundancy == 0 {
+		return set
+	}
+	return &penalisedSet{Set: set, f: f}
+}
+
+type penalisedSet struct {
+	Set
+	f       *exemplars
+	members []int
+	work    int
+}
+
+func (s *penalisedSet) overlap(item int) float64 {
+	s.work += len(s.members) * s.f.store.Dimension
+	return s.f.overlap(item, s.members)
+}
+
+func (s *penalisedSet) Work() int             { return s.work + s.Set.Work() }
+func (s *penalisedSet) Gain(item int) float64 { return s.Set.Gain(item) - s.overlap(item) }
+
+func (s *penalisedSet) Add(item int) float64 {
+	change := s.Set.Add(item) - s.overlap(item)
+	s.members = append(s.members, item)
+	return change
+}
+
+func (s *penalisedSet) Remove(item int) float64 {
+	s.members = without(s.members, item)
+	return s.Set.Remove(item) + s.overlap(item)
+}
