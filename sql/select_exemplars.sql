@@ -19,7 +19,7 @@ FROM (
 CREATE TEMP MACRO scg_exemplars(
     source,                -- rows of an id and a vector, which is a LIST or ARRAY of numbers
     k := NULL,             -- the most rows to pick; NULL only with a budget
-    T := NULL,             -- iterations; NULL is 200
+    T := NULL,             -- iterations; NULL is 100
     metric := 'cosine',    -- cosine or euclidean
     id_col := NULL,        -- the id column; NULL takes the first that no option names
     vector_col := NULL,    -- the vector column; NULL takes the next

@@ -59,7 +59,7 @@ func (r *run) fillDefaults() {
 		oracleWork *= 8
 	}
 	if _, sketched := r.f.(objective.Sketcher); sketched { // each sample is itself a pass over the items
-		s.Batch, s.Iterations = cmp.Or(s.Batch, 24), cmp.Or(s.Iterations, 200)
+		s.Batch, s.Iterations = cmp.Or(s.Batch, 24), cmp.Or(s.Iterations, 100)
 	}
 	s.Batch = cmp.Or(s.Batch, min(max(16, oracleWork/sampleWork), r.traits.Terms, 4096))
 	s.Iterations = cmp.Or(s.Iterations, min(max(200, 6*r.traits.PassWork/(s.Batch*sampleWork+oracleWork)), 2000))

@@ -39,9 +39,9 @@ func (r *run) autoOnSketches(f objective.Sketcher) (polish.Answer, error) {
 		}
 	}
 
-	const rounds, leastProgress = 8, 1e-4
+	const rounds, leastProgress = 10, 1e-3
 	rng := r.random(sketchStream)
-	for i, idle := 0, 0; i < rounds && idle < 2 && !r.prover.Settles(best.Value); i++ {
+	for i := 0; i < rounds && !r.prover.Settles(best.Value); i++ {
 		monitor.From(r.ctx).Progress("polishing", float64(i)/rounds)
 		set := slices.Concat(r.limits.Forced, best.Items)
 		candidates := r.freeItems()
@@ -54,10 +54,8 @@ func (r *run) autoOnSketches(f objective.Sketcher) (polish.Answer, error) {
 		if best, err = r.searchSketch(f, best, slices.Compact(slices.Sorted(slices.Values(slices.Concat(set, candidates))))); err != nil {
 			return best, err
 		}
-		if idle++; best.Value > before+leastProgress*math.Abs(best.Value) {
-			idle = 0
-		} else if !r.costly() {
-			break // the next sketch would be much the same
+		if best.Value <= before+leastProgress*math.Abs(best.Value) {
+			break
 		}
 	}
 	return best, nil
@@ -82,7 +80,10 @@ func (r *run) searchSketch(f objective.Sketcher, best polish.Answer, candidates 
 	on := &run{ctx: r.ctx, f: sketch, traits: sketch.Traits(), limits: r.limits, settings: r.settings, prover: bound.NewProver(sketch, r.limits)}
 	s := polish.NewSearch(r.ctx, sketch, r.limits)
 	s.Repair(best.Items)
-	found := [][]int{s.Answer().Items}
+	var found [][]int
+	if math.IsInf(best.Value, -1) {
+		found = append(found, s.Answer().Items)
+	}
 	s.Descend(s.Work() + 2*on.effort())
 	found = append(found, s.Answer().Items)
 	if !r.costly() {

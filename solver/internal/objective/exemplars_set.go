@@ -65,7 +65,14 @@ func (f *exemplars) Value(ctx context.Context, set []int, mostRows int) (float64
 	return sum, err
 }
 
-// exemplarSet takes one scan of the vectors for each gain or change. If its
+type offer struct {
+	row        int32
+	similarity float32
+}
+
+const mostOffers = 4 << 20
+
+// exemplarSet takes up to one scan of the vectors for each gain or change. If its
 // context ends it gives wrong values, which the search then drops.
 type exemplarSet struct {
 	*exemplars
@@ -74,46 +81,97 @@ type exemplarSet struct {
 	members []int
 	best    []float32
 	by      []int32 // the item behind each row's best
+	// offers has, for some items, all the rows that they could still serve better.
+	// Few are left once the set has grown, and lazy greedy asks about the same items again and again.
+	offers  map[int][]offer
+	room    int // for more offers
+	scratch []offer
 }
 
 func (f *exemplars) NewSet(ctx context.Context, _ bool) Set {
-	return f.penalise(&exemplarSet{exemplars: f, ctx: ctx, best: make([]float32, f.store.Len), by: make([]int32, f.store.Len)})
+	return f.penalise(&exemplarSet{exemplars: f, ctx: ctx, best: make([]float32, f.store.Len), by: make([]int32, f.store.Len),
+		offers: map[int][]offer{}, room: mostOffers})
 }
 
 func (s *exemplarSet) Gain(item int) float64 { return s.GainsOf([]int{item})[0] }
 
-func (s *exemplarSet) GainsOf(items []int) []float64 { return s.scan(items, false) }
-
-func (s *exemplarSet) Add(item int) float64 {
-	s.members = append(s.members, item)
-	return s.scan([]int{item}, true)[0]
-}
-
-// scan finds the gains of some items and, if taking, lets the rows have them.
-func (s *exemplarSet) scan(items []int, taking bool) []float64 {
-	// One sum for each stretch keeps the total the same on any number of cores.
-	sums := make([]float64, s.store.Stretches()*len(items))
-	_ = s.store.Scan(s.ctx, s.queries(items), func(query, from int, dots []float32) {
-		bias, best, sum := s.bias[items[query]], s.best[from:][:len(dots)], 0.0
-		for i, dot := range dots {
-			if similarity := dot - bias; similarity > best[i] {
-				if sum += s.weights[from+i] * (float64(similarity) - float64(best[i])); taking {
-					best[i], s.by[from+i] = similarity, int32(items[query])
-				}
-			}
-		}
-		sums[from/vectors.Stretch*len(items)+query] = sum
-	})
-	s.work += work(len(items) * s.scanWork())
+func (s *exemplarSet) GainsOf(items []int) []float64 {
 	gains := make([]float64, len(items))
-	for i, sum := range sums {
-		gains[i%len(items)] += sum
-	}
+	s.eachOffers(items, func(i int, offers []offer) {
+		for _, o := range offers {
+			gains[i] += s.weights[o.row] * (float64(o.similarity) - float64(s.best[o.row]))
+		}
+	})
 	return gains
 }
 
+func (s *exemplarSet) Add(item int) (change float64) {
+	s.members = append(s.members, item)
+	s.eachOffers([]int{item}, func(_ int, offers []offer) {
+		for _, o := range offers {
+			change += s.weights[o.row] * (float64(o.similarity) - float64(s.best[o.row]))
+			s.best[o.row], s.by[o.row] = o.similarity, int32(item)
+		}
+	})
+	return change
+}
+
+// eachOffers shows visit the rows that items[i] would serve better, in order.
+func (s *exemplarSet) eachOffers(items []int, visit func(i int, offers []offer)) {
+	var unknown []int
+	for i, item := range items {
+		offers, known := s.offers[item]
+		if !known {
+			unknown = append(unknown, i)
+			continue
+		}
+		s.work += work(len(offers))
+		s.offers[item] = slices.DeleteFunc(offers, func(o offer) bool { return o.similarity <= s.best[o.row] })
+		visit(i, s.offers[item])
+	}
+	const mostAtOnce = 12
+	for places := range slices.Chunk(unknown, mostAtOnce) {
+		var asked []int
+		for _, i := range places {
+			asked = append(asked, items[i])
+		}
+		for at, offers := range s.findOffers(asked) {
+			if len(offers) <= min(s.room, s.store.Len/16) {
+				s.offers[asked[at]], s.room = slices.Clone(offers), s.room-len(offers)
+			}
+			visit(places[at], offers)
+		}
+	}
+}
+
+// findOffers scans the vectors. What it returns lasts until the next call.
+func (s *exemplarSet) findOffers(items []int) [][]offer {
+	n, stretches := s.store.Len, s.store.Stretches()
+	s.scratch = slices.Grow(s.scratch[:0], len(items)*n)[:len(items)*n]
+	counts := make([]int32, len(items)*stretches)
+	_ = s.store.Scan(s.ctx, s.queries(items), func(query, from int, dots []float32) {
+		bias, best, out, found := s.bias[items[query]], s.best[from:][:len(dots)], s.scratch[query*n+from:], int32(0)
+		for i, dot := range dots {
+			out[found] = offer{int32(from + i), dot - bias}
+			found += count(dot-bias > best[i])
+		}
+		counts[query*stretches+from/vectors.Stretch] = found
+	})
+	s.work += work(len(items) * s.scanWork())
+	all := make([][]offer, len(items))
+	for query := range all {
+		scattered := s.scratch[query*n:][:n]
+		all[query] = scattered[:0]
+		for stretch, found := range counts[query*stretches:][:stretches] {
+			all[query] = append(all[query], scattered[stretch*vectors.Stretch:][:found]...)
+		}
+	}
+	return all
+}
+
 func (s *exemplarSet) Remove(item int) (change float64) {
-	s.members = without(s.members, item)
+	s.members, s.room = without(s.members, item), mostOffers
+	clear(s.offers)
 	var rows []int
 	for row, by := range s.by {
 		if int(by) == item && s.best[row] > 0 {

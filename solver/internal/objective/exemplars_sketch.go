@@ -103,7 +103,7 @@ func (f *exemplars) Suggest(ctx context.Context, set []int, free []bool, rng *ra
 		return nil, err
 	}
 	// A row keeps about 3 candidates in every len(set); more would raise its floor.
-	places := max(4*len(set), min(1536, f.perRow()*(len(set)+3)/4))
+	places := max(4*len(set), min(1024, f.perRow()*(len(set)+3)/4))
 	suggested, err := f.central(ctx, served, len(set), places/2/(len(set)+1)+1, free)
 
 	own, wanting := make([]float32, f.store.Dimension), make([]float64, len(served))
