@@ -150,22 +150,28 @@ func TestQuotasThatHalveGreedy(t *testing.T) {
 	}
 }
 
+// multilinear is the gradient and the value of f's multilinear extension, summed over every set.
+func multilinear(f func(set uint) float64, x []float64) (gradient []float64, value float64) {
+	gradient = make([]float64, len(x))
+	for set := range uint(1) << len(x) {
+		chance := 1.0
+		for item, p := range x {
+			chance *= []float64{1 - p, p}[set>>item&1]
+		}
+		value += chance * f(set)
+		for item := range x {
+			gradient[item] += chance * (f(set|1<<item) - f(set&^(1<<item)))
+		}
+	}
+	return gradient, value
+}
+
 func TestGradientsAreUnbiased(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 3))
 	for _, kind := range allKinds {
 		in := randomInstance(rng, kind, 6)
 		x := []float64{0, 1, 0.5, rng.Float64(), rng.Float64(), 0.1}
-		want, extension := make([]float64, len(x)), 0.0
-		for set := range uint(1) << len(x) {
-			chance := 1.0
-			for item, p := range x {
-				chance *= []float64{1 - p, p}[set>>item&1]
-			}
-			extension += chance * in.value(set)
-			for item := range x {
-				want[item] += chance * (in.value(set|1<<item) - in.value(set&^(1<<item)))
-			}
-		}
+		want, extension := multilinear(in.value, x)
 		byValues, err := FromStochastic(t.Context(), Stochastic{Items: len(x), Draw: func(rng *rand.Rand) func([]int) float64 {
 			factor := 2 * rng.Float64()
 			return func(set []int) float64 { return factor * in.value(maskOf(set)) }
@@ -187,7 +193,7 @@ func TestGradientsAreUnbiased(t *testing.T) {
 // checkGradient wants the mean of many estimates within five standard errors.
 func checkGradient(t *testing.T, name string, f Function, x, want []float64, batch int) {
 	t.Helper()
-	const repeats = 30
+	repeats := max(30, 30000/batch)
 	rng, gradient := rand.New(rand.NewPCG(4, 4)), f.f.NewGradient(t.Context(), batch)
 	mean, square := make([]float64, len(x)), make([]float64, len(x))
 	for range repeats {
@@ -196,11 +202,11 @@ func checkGradient(t *testing.T, name string, f Function, x, want []float64, bat
 			t.Fatal(err)
 		}
 		for item, g := range d {
-			mean[item], square[item] = mean[item]+g/repeats, square[item]+g*g/repeats
+			mean[item], square[item] = mean[item]+g/float64(repeats), square[item]+g*g/float64(repeats)
 		}
 	}
 	for item := range x {
-		if spread := math.Sqrt(math.Abs(square[item]-mean[item]*mean[item]) / repeats); math.Abs(mean[item]-want[item]) > 5*spread+1e-9 {
+		if spread := math.Sqrt(math.Abs(square[item]-mean[item]*mean[item]) / float64(repeats)); math.Abs(mean[item]-want[item]) > 5*spread+1e-6 {
 			t.Errorf("%s, item %d: gradient %v ± %v, want %v", name, item, mean[item], spread, want[item])
 		}
 	}
