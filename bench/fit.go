@@ -22,13 +22,15 @@ func init() {
 		target: nearOptimum(1),
 	}, benchmark{
 		name: "fit-logistic", work: "`sfw_solve`, l1 logistic, 1M × 100 dense",
-		prepare: func(w workspace) error { return generateForSklearn(w, "classes", "(score > logit)::DOUBLE") },
-		ours:    fitSide("classes", radius+", loss := 'logistic'"),
-		peer:    sklearn("classes", "logistic", radius),
-		target:  nearOptimum(3),
+		prepare: func(w workspace) error {
+			return errors.Join(generateWide(w), w.parquet("classes.parquet", "SELECT * REPLACE (y > 0 AS y) FROM '${DATA}/numbers.parquet'"))
+		},
+		ours:   fitSide("classes", radius+", loss := 'logistic'"),
+		peer:   sklearn("numbers", "logistic", radius),
+		target: nearOptimum(3),
 	}, benchmark{
 		name: "fit-squared", work: "`sfw_solve`, l1 least squares, 1M × 100 dense, the solve alone",
-		prepare: func(w workspace) error { return generateForSklearn(w, "numbers", "score + logit") },
+		prepare: generateWide,
 		ours:    timedSQL("duckwolfe", "SELECT objective, seconds FROM sfw_run('${DATA}/numbers.parquet', 'y', "+radius+")"),
 		peer:    sklearn("numbers", "squared", radius),
 		target:  nearOptimum(1),
@@ -94,9 +96,9 @@ func generatePoints(w workspace, name string, rows, features int, target string)
 		target, strings.Join(columns, ", "), strings.Join(terms, " + "), uniform(999), rows))
 }
 
-func generateForSklearn(w workspace, name, target string) error {
-	if err := generatePoints(w, name, 1_000_000, 100, target); err != nil {
+func generateWide(w workspace) error {
+	if err := generatePoints(w, "numbers", 1_000_000, 100, "score + logit"); err != nil {
 		return err
 	}
-	return w.raw(name+".f64", "FROM '${DATA}/"+name+".parquet'", 64)
+	return w.raw("numbers.f64", "FROM '${DATA}/numbers.parquet'", 64)
 }

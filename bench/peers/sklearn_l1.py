@@ -102,7 +102,6 @@ def main(data: str, loss: str, radius: str) -> None:
                 fits.append((seconds, partial(solver, p, tolerance)))
                 break
     fastest = min(fits, key=lambda fit: fit[0])[1]
-    print([(round(s,2), f.args[-1]) for s, f in fits], file=sys.stderr)  # DBG
 
     def work() -> tuple[float, float]:
         model, seconds = timed(fastest)

@@ -156,7 +156,7 @@ func (s *sweeper) sweep(total *Sums, features, rows, rowCost int, visit func(p *
 	return nil
 }
 
-var errOverflow = errors.New("the loss is not finite: remove NaN and infinite values, and scale down the largest")
+var errOverflow = errors.New("the loss is not finite: remove NaN and infinite values, and scale down the largest ones and the radius")
 
 // sum takes the sums of a model, and keeps each row's score if scores is not nil.
 func (s *sweeper) sum(total *Sums, rows *Rows, c criterion, w []float64, intercept float64, scores []float64) error {
