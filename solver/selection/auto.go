@@ -52,7 +52,17 @@ func (r *run) continuousMethod() Method {
 // passes over a large problem, and more over a small one, where they are cheap.
 func (r *run) effort() int {
 	pass := r.traits.PassWork
-	return max(6*pass, min(1000*pass, 8_000_000))
+	return max(6*pass, min(r.taper(1000)*pass, 8_000_000))
+}
+
+// taper cuts an allowance down, to a tenth at most, for a tiny problem with no
+// limit but k. Those are easy, and come by the thousand as groups.
+func (r *run) taper(allowance int) int {
+	const tiny = 4000
+	if !r.limits.Uniform() || !r.traits.Monotone {
+		return allowance
+	}
+	return allowance * min(tiny, max(tiny/10, r.traits.PassWork)) / tiny
 }
 
 // patience is how many kicks in a row may fail.
