@@ -126,7 +126,7 @@ func solveCompletion(ctx context.Context, c completeCall, held *entrySink) (comp
 		return row, err
 	}
 	row.fill(result, entries)
-	noteShortfall(ctx, result)
+	noteShortfall(ctx, result, c.settings.Method)
 	return row, nil
 }
 
@@ -146,12 +146,15 @@ func (row *completeResult) fill(result *completion.Result, entries *arrowio.Rati
 	}
 }
 
-func noteShortfall(ctx context.Context, result *completion.Result) {
+func noteShortfall(ctx context.Context, result *completion.Result, method completion.Method) {
 	advice, short := map[completion.Status]string{
-		completion.IterationLimit: "raise T or tol, or use method := 'auto' with a smaller radius",
+		completion.IterationLimit: "raise tol, or lower the radius",
 		completion.RankLimit:      "the radius calls for more factors than are kept, so lower it",
 		completion.Stalled:        "rounding leaves nothing to gain, so raise tol",
 	}[result.Status]
+	if short && method != completion.Auto {
+		advice = "raise T, or use method := 'auto'"
+	}
 	if short {
 		monitor.Noticef(ctx, "stopped short of tol, with objective %.6g: %s", result.Objective, advice)
 	}
