@@ -15,7 +15,8 @@ import (
 // for one radius, and unlike radii, prices can close in on an exact fit.
 const (
 	heldShare   = 10 // one cell in this many
-	enoughHeld  = 2000
+	enoughHeld  = 1000
+	mostFolds   = 4
 	priceStep   = 0.7
 	lowestPrice = 1e-5 // as a share of the first
 	pathRounds  = 3
@@ -54,7 +55,7 @@ func search(ctx context.Context, c *cells, center *bool, seed uint64) (choice, e
 }
 
 // holdOut returns the cells' weights for each fold: one fold for a large
-// problem, and up to heldShare for a small one. A cell is never held out if it is
+// problem, and up to mostFolds for a small one. A cell is never held out if it is
 // the last of its row or column, since no radius would predict it.
 func holdOut(ctx context.Context, c *cells, seed uint64) (folds [][]float64) {
 	rng, turns := rand.New(rand.NewPCG(seed, 0xf01d)), make([]uint8, len(c.Column))
@@ -64,7 +65,7 @@ func holdOut(ctx context.Context, c *cells, seed uint64) (folds [][]float64) {
 		degrees[i]++
 		degrees[j]++
 	})
-	for turn, held := uint8(0), 0; turn < heldShare && held < enoughHeld; turn++ {
+	for turn, held := uint8(0), 0; turn < heldShare && held < enoughHeld && len(folds) < mostFolds; turn++ {
 		weight, left, before := slices.Clone(c.count), slices.Clone(degrees), held
 		c.each(ctx, func(cell, i, j int) {
 			if turns[cell] == turn && left[i] > 1 && left[j] > 1 && (i != j || left[i] > 2) {
@@ -101,7 +102,10 @@ func walk(ctx context.Context, c *cells, folds [][]float64, center bool, seed ui
 	best.start = heldOutError(refiners)
 	best.price, best.error = math.Inf(1), best.start
 
-	stalls, step := 0, priceStep
+	stalls, step, clearRise := 0, priceStep, 1.002
+	if len(folds) > 1 { // few cells make a rough estimate
+		clearRise = 1.05
+	}
 	for price := first * step; price > lowestPrice*first && stalls < 3; price *= step {
 		now := choice{center: center, price: price, start: best.start}
 		for range pathRounds {
@@ -111,7 +115,7 @@ func walk(ctx context.Context, c *cells, folds [][]float64, center bool, seed ui
 				}
 			}
 			now.w, now.error = refiners[0].w, heldOutError(refiners)
-			if len(folds) == 1 && now.cost() > 1.002*best.cost() {
+			if now.cost() > clearRise*best.cost() {
 				return best, nil
 			}
 		}

@@ -54,10 +54,9 @@ func (l *Lanczos) Lowest(ctx context.Context, steps int, tolerance float64) (val
 	}
 	length := l.start()
 	for step, done := 1, false; !done; step++ {
-		if err := ctx.Err(); err != nil {
+		if length, err = l.extend(ctx, length); err != nil {
 			return 0, nil, err
 		}
-		length = l.extend(length)
 		if done = step == steps || length == 0; done || step >= leastSteps && step%checkEvery == 0 {
 			value = l.small.lowest(l.weights[:step])
 			done = done || length*math.Abs(l.weights[step-1]) <= tolerance*math.Abs(value)
@@ -80,12 +79,14 @@ func (l *Lanczos) start() float64 {
 
 // extend adds next, of the given length, to the basis, and replaces it with the
 // part of its image that the basis lacks. That part's length is 0 if it is only rounding.
-func (l *Lanczos) extend(length float64) float64 {
+func (l *Lanczos) extend(ctx context.Context, length float64) (float64, error) {
 	width, known := len(l.next), len(l.small.diagonal)
 	kernel.Scale(l.next, 1/length)
 	l.basis = append(l.basis, l.next...)
 	newest := l.basis[known*width:]
-	l.matrix.multiply(l.next, newest)
+	if err := l.matrix.multiply(ctx, l.next, newest); err != nil {
+		return 0, err
+	}
 	before := floats.Dot(l.next, l.next)
 	if known > 0 {
 		kernel.AddScaled(l.next, -length, l.basis[(known-1)*width:])
@@ -101,9 +102,9 @@ func (l *Lanczos) extend(length float64) float64 {
 	kernel.Scale(overlaps, -1)
 	kernel.AddPicked(l.next, overlaps, l.basis, picks)
 	if after := floats.Dot(l.next, l.next); after > 1e-24*before {
-		return math.Sqrt(after)
+		return math.Sqrt(after), nil
 	}
-	return 0
+	return 0, nil
 }
 
 func (l *Lanczos) combine(v, weights []float64) {

@@ -1,6 +1,13 @@
 package spectral
 
-import "github.com/duckwolfe/duckwolfe/solver/internal/kernel"
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/duckwolfe/duckwolfe/internal/parallel"
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
+)
 
 // Matrix multiplies vectors by the symmetric matrix of a pattern. Where the
 // pattern is well filled it keeps a dense copy, which is many times quicker.
@@ -8,6 +15,7 @@ type Matrix struct {
 	pattern *Pattern
 	factor  float64
 	values  []float64
+	parts   []part // without a dense copy
 	strips  []strip
 	dense   []float64
 	places  []int32 // of each cell in dense
@@ -32,7 +40,7 @@ func NewMatrix(p *Pattern) *Matrix {
 		}
 	}
 	if size > min(denseRatio*len(p.Column), 1<<30) {
-		return &Matrix{pattern: p}
+		return &Matrix{pattern: p, parts: newParts(p)}
 	}
 	m := &Matrix{pattern: p, strips: strips, dense: make([]float64, size), places: make([]int32, len(p.Column))}
 	for _, s := range strips {
@@ -56,17 +64,45 @@ func (m *Matrix) Set(factor float64, values []float64) {
 }
 
 // multiply writes A × x to y. Both are padded with zeros to kernel.PaddedWidth.
-func (m *Matrix) multiply(y, x []float64) {
+func (m *Matrix) multiply(ctx context.Context, y, x []float64) (err error) {
 	clear(y)
-	defer kernel.Scale(y, m.factor)
-	if m.dense != nil {
-		for _, s := range m.strips {
-			kernel.MirroredStrip(y[s.row:], y[s.column:], m.dense[s.offset:], x[s.row:], x[s.column:])
-		}
-		return
+	for _, s := range m.strips {
+		kernel.MirroredStrip(y[s.row:], y[s.column:], m.dense[s.offset:], x[s.row:], x[s.column:])
 	}
-	x = x[:len(y)]
-	for i := range m.pattern.N {
+	if m.dense == nil {
+		err = parallel.Do(ctx, len(m.parts), func(_, k int) error {
+			m.parts[k].multiply(m, x)
+			return nil
+		})
+		for _, part := range m.parts {
+			kernel.AddScaled(y, 1, part.y)
+		}
+	}
+	kernel.Scale(y, m.factor)
+	return cmp.Or(err, ctx.Err())
+}
+
+// part is rows [from, to) of a sparse matrix, with its own share of a product.
+type part struct {
+	from, to int
+	y        []float64
+}
+
+// newParts cuts the rows into parts with about equal numbers of cells, few
+// enough that adding up their products costs little.
+func newParts(p *Pattern) []part {
+	parts, from := make([]part, max(1, len(p.Column)/max(1<<17, 16*p.N))), 0
+	for k := range parts {
+		to, _ := slices.BinarySearch(p.Start, int32((k+1)*len(p.Column)/len(parts)))
+		parts[k], from = part{from, to, make([]float64, kernel.PaddedWidth(p.N))}, to
+	}
+	return parts
+}
+
+func (p part) multiply(m *Matrix, x []float64) {
+	y := p.y[:len(x)]
+	clear(y)
+	for i := p.from; i < p.to; i++ {
 		from, to, columns := m.pattern.Row(i)
 		sum, weight, values := 0.0, x[i], m.values[from:to][:len(columns)]
 		for k, j := range columns {

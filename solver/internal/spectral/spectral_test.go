@@ -3,6 +3,7 @@ package spectral
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
@@ -71,6 +72,24 @@ func TestLanczosMatchesDenseEigenvalues(t *testing.T) {
 			}
 		}
 	})
+}
+
+// Disjoint blocks of ones, the widest last: its singular value is √(rows × columns).
+func TestLanczosOnASparseMatrixInParts(t *testing.T) {
+	const blocks, side = 24, 120
+	p := &Pattern{N: 2*blocks*side + 1, Split: blocks * side, Start: []int32{0}}
+	for i := range p.N {
+		for k := 0; i < p.Split && k < side+i/(p.Split-side); k++ {
+			p.Column = append(p.Column, int32(p.Split+i/side*side+k))
+		}
+		p.Start = append(p.Start, int32(len(p.Column)))
+	}
+	matrix := NewMatrix(p)
+	matrix.Set(1, slices.Repeat([]float64{1}, len(p.Column)))
+	value, _, err := NewLanczos(matrix, 1).Lowest(t.Context(), 50, 1e-10)
+	if want := -math.Sqrt(side * (side + 1)); err != nil || len(matrix.parts) < 2 || !(math.Abs(value-want) < 1e-8) {
+		t.Errorf("got %v in %d parts, want %v (%v)", value, len(matrix.parts), want, err)
+	}
 }
 
 func TestProofHoldsExactlyWhenTheBoundDoes(t *testing.T) {
