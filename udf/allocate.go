@@ -12,6 +12,7 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
 	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/continuous"
 )
@@ -24,7 +25,7 @@ func init() {
 		{"weight", "weight_col", asNumber, onlyIfNamed},
 	}}
 	defineScan("allocate", func(_ context.Context, o *options) (func(columnNames) (*allocateSink, error), error) {
-		scan := &ratingsScan{options: arrowio.RatingsOptions{Sample: o.sample(), Seed: o.seed(), Most: 1}}
+		scan := &ratingsScan{options: arrowio.RatingsOptions{Sample: o.Sample(), Seed: o.Seed(), Most: 1}}
 		limits, err := parseAllocateLimits(o)
 		return func(names columnNames) (*allocateSink, error) {
 			return &allocateSink{ratingsSink: scan.newSink(names), allocateLimits: limits}, nil
@@ -36,21 +37,21 @@ func init() {
 
 // allocateLimits is the side tables, which decide what the items are.
 type allocateLimits struct {
-	candidates  *candidates
-	constraints constraintTable
+	candidates  *params.Candidates
+	constraints params.ConstraintTable
 }
 
 func parseAllocateLimits(o *options) (allocateLimits, error) {
-	items, err := parseItemsTable(o)
+	items, err := params.ParseItemsTable(o)
 	if err != nil {
 		return allocateLimits{}, err
 	}
-	if items.given && len(items.ids) == 0 {
+	if items.Given && len(items.IDs) == 0 {
 		return allocateLimits{}, errors.New("items lists no item, so nothing can be allocated")
 	}
-	limits := allocateLimits{&candidates{itemsTable: items}, o.constraints()}
-	if !o.given("per_col") {
-		limits.candidates.watch(limits.constraints.variables())
+	limits := allocateLimits{&params.Candidates{ItemsTable: items}, o.Constraints()}
+	if !o.Given("per_col") {
+		limits.candidates.Watch(limits.constraints.Variables())
 	}
 	return limits, nil
 }
@@ -63,13 +64,13 @@ type allocateCall struct {
 
 func parseAllocateCall(o *options) *allocateCall {
 	c := &allocateCall{continuousCall: parseAscentCall(o)}
-	if !o.given("budget") {
-		o.refuse("does nothing without a budget", "cost_col")
-	} else if c.budget = new(o.number("budget", 0)); *c.budget < 0 {
-		o.failf("budget must be at least 0, got %v", *c.budget)
+	if !o.Given("budget") {
+		o.Refuse("does nothing without a budget", "cost_col")
+	} else if c.budget = new(o.Number("budget", 0)); *c.budget < 0 {
+		o.Failf("budget must be at least 0, got %v", *c.budget)
 	}
 	if method := c.settings.Method; method != continuous.Auto && method != continuous.SCG {
-		o.refuse("does nothing with method := '"+string(method)+"', whose guarantee does not depend on it", "gamma")
+		o.Refuse("does nothing with method := '"+string(method)+"', whose guarantee does not depend on it", "gamma")
 	}
 	return c
 }
@@ -82,7 +83,7 @@ type allocateSink struct {
 }
 
 func (s *allocateSink) Add(batch arrow.RecordBatch, from, to int) error {
-	s.candidates.see(batch.Column(1), from, to)
+	s.candidates.See(batch.Column(1), from, to)
 	return s.ratingsSink.Add(batch, from, to)
 }
 
@@ -99,12 +100,7 @@ type heldAudience struct {
 
 func (s *allocateSink) prepare(ctx context.Context) (*heldAudience, error) {
 	return s.audience.get(func() (a *heldAudience, err error) {
-		more := slices.Clone(s.candidates.ids)
-		for i, id := range s.candidates.watched {
-			if s.candidates.seen[i].Load() { // a sample may miss an item that a constraint names
-				more = append(more, id)
-			}
-		}
+		more := slices.Concat(s.candidates.IDs, s.candidates.Seen()) // a sample may miss an item that a constraint names
 		a = new(heldAudience)
 		if a.Ratings, err = s.finish(ctx, more...); err != nil || a.Users == 0 {
 			return a, err
@@ -146,7 +142,7 @@ func allocate(ctx context.Context, shared *allocateCall, held *allocateSink) (ro
 		return row, nil
 	}
 	c.constraints = held.constraints
-	limits, spending, err := c.limits(ctx, a.ids, held.candidates.itemsTable)
+	limits, spending, err := c.limits(ctx, a.ids, held.candidates.ItemsTable)
 	if err != nil {
 		return row, err
 	}
@@ -169,16 +165,16 @@ func allocate(ctx context.Context, shared *allocateCall, held *allocateSink) (ro
 }
 
 // limits numbers the call's limits. spending has the cost of each candidate.
-func (c *allocateCall) limits(ctx context.Context, ids []string, items *itemsTable) (l continuous.Limits, spending solver.Constraint, err error) {
+func (c *allocateCall) limits(ctx context.Context, ids []string, items *params.ItemsTable) (l continuous.Limits, spending solver.Constraint, err error) {
 	l.Names, spending = ids, solver.Constraint{Name: "budget", Sense: solver.AtMost}
 	if l.Constraints, err = c.resolveConstraints(ctx, ids, "an item"); err != nil {
 		return l, spending, err
 	}
 	for item, id := range ids {
-		row, listed := items.rowOf[id]
-		if cost := 1.0; listed || !items.given {
-			if items.costs != nil {
-				cost = items.costs[row]
+		row, listed := items.RowOf[id]
+		if cost := 1.0; listed || !items.Given {
+			if items.Costs != nil {
+				cost = items.Costs[row]
 			}
 			spending.Variables, spending.Coefficients = append(spending.Variables, item), append(spending.Coefficients, cost)
 		}

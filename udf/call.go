@@ -56,9 +56,9 @@ func open(arguments []arrow.Array, row int) (int64, error) {
 		return 0, errInternal
 	}
 	c := &call{query: q, function: arguments[1].ValueStr(row)}
-	o := &options{function: c.function, fields: fields, row: row}
-	if c.value, err = parse(q.ctx, o); o.err != nil {
-		err = o.err
+	o := newOptions(fields, row)
+	if c.value, err = parse(q.ctx, o); o.Err() != nil {
+		err = o.Err()
 	}
 	if err != nil {
 		return 0, c.blame(err)

@@ -7,6 +7,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
 
@@ -33,7 +34,7 @@ func defineScan[S sink[S]](name string, open func(context.Context, *options) (fu
 			names columnNames
 		)
 		return func(c *call, encoded string) (capi.Group, error) {
-			parse.Do(func() { names = decodeColumnNames(encoded) })
+			parse.Do(func() { names = params.DecodeColumnNames(encoded) })
 			made, err := newSink(names)
 			return &group[S]{call: c, monitor: monitor.From(ctx), sink: made}, c.blame(err)
 		}, err

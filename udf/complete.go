@@ -32,9 +32,9 @@ func (s *entrySink) Merge(other *entrySink) error { return s.ratingsSink.Merge(o
 
 func openEntries(_ context.Context, o *options) (func(columnNames) (*entrySink, error), error) {
 	scan := &ratingsScan{options: arrowio.RatingsOptions{
-		Sample: o.sample(), Seed: o.seed(), MaxRows: maxHeldEntries, Least: -1e100, Graph: o.flag("psd", false)}}
+		Sample: o.Sample(), Seed: o.Seed(), MaxRows: maxHeldEntries, Least: -1e100, Graph: o.Flag("psd", false)}}
 	if scan.options.Graph {
-		o.refuse("is not for psd := true, whose rows are also its columns", "sample")
+		o.Refuse("is not for psd := true, whose rows are also its columns", "sample")
 	}
 	return func(names columnNames) (*entrySink, error) {
 		return &entrySink{ratingsSink: scan.newSink(columnNames{"user": names["row"], "item": names["column"], "value": names["value"]})}, nil
@@ -49,24 +49,24 @@ type completeCall struct {
 
 func parseCompleteCall(_ context.Context, o *options) (completeCall, error) {
 	c := completeCall{
-		completion.Problem{Radius: o.positive("radius", 0), PSD: o.flag("psd", false)},
+		completion.Problem{Radius: o.Positive("radius", 0), PSD: o.Flag("psd", false)},
 		completion.Settings{
-			Method:     completion.Method(o.choice("method", "auto", "sfw", "minibatch_fw", "growing_fw", "fw")),
-			Iterations: o.iterations(), Batch: o.batch(), Rho: o.schedule("rho"), Step: o.schedule("step"),
-			Tolerance: o.positive("tol", 0), Seed: o.seed(),
+			Method:     completion.Method(o.Choice("method", "auto", "sfw", "minibatch_fw", "growing_fw", "fw")),
+			Iterations: o.Iterations(), Batch: o.Batch(), Rho: o.Schedule("rho"), Step: o.Schedule("step"),
+			Tolerance: o.Positive("tol", 0), Seed: o.Seed(),
 		},
 	}
-	if o.given("center") {
-		if c.problem.Center = new(o.flag("center", false)); c.problem.PSD && *c.problem.Center {
-			o.refuse("adds biases, which a positive semidefinite matrix cannot have", "center")
+	if o.Given("center") {
+		if c.problem.Center = new(o.Flag("center", false)); c.problem.PSD && *c.problem.Center {
+			o.Refuse("adds biases, which a positive semidefinite matrix cannot have", "center")
 		}
 	}
 	method := c.settings.Method
 	if method != completion.Auto && method != completion.SFW {
-		o.refuse(fmt.Sprintf("does nothing with method := '%s', which does not average", method), "rho")
+		o.Refuse(fmt.Sprintf("does nothing with method := '%s', which does not average", method), "rho")
 	}
 	if method == completion.FW {
-		o.refuse("does nothing with method := 'fw', which reads every entry", "batch")
+		o.Refuse("does nothing with method := 'fw', which reads every entry", "batch")
 	}
 	return c, nil
 }

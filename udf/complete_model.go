@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/completion"
 )
 
@@ -42,12 +43,12 @@ func (s *savedSide) find(id string) (profile completion.Profile, seen bool) {
 
 // parseSavedMatrices reads every column as text, which any way of saving keeps.
 func parseSavedMatrices(ctx context.Context, o *options) (*savedMatrices, error) {
-	batch, names := o.table("model")
+	batch, names := o.Table("model")
 	if batch == nil || batch.NumRows() == 0 {
 		return nil, errors.New("model is NULL or has no rows: pass the rows of sfw_complete")
 	}
 	_, columns := structColumns(batch.Column(0))
-	places, err := findModelColumns(names.many("columns"), o.text(perOption, ""))
+	places, err := findModelColumns(names.Many("columns"), o.Text(perOption, ""))
 	if err != nil {
 		return nil, err
 	}
@@ -79,13 +80,13 @@ func parseSavedMatrices(ctx context.Context, o *options) (*savedMatrices, error)
 func findModelColumns(names []string, perName string) (map[string]int, error) {
 	places := map[string]int{}
 	for _, name := range []string{"side", "id", "factors", "bias"} {
-		if places[name] = indexOfName(names, name); places[name] < 0 {
+		if places[name] = params.IndexOfName(names, name); places[name] < 0 {
 			return nil, fmt.Errorf("model needs the columns side, id, factors and bias, as sfw_complete gives them, and has %q", names)
 		}
 	}
 	if perName != "" {
-		if places["per"] = indexOfName(names, "per"); places["per"] < 0 {
-			places["per"] = indexOfName(names, perName)
+		if places["per"] = params.IndexOfName(names, "per"); places["per"] < 0 {
+			places["per"] = params.IndexOfName(names, perName)
 		}
 		if places["per"] < 0 {
 			return nil, errors.New("per_col needs a model with a column per: fit it with per_col, or leave that out here")

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/continuous"
 )
@@ -12,28 +13,28 @@ import (
 type continuousCall struct {
 	settings    continuous.Settings
 	upper       []float64
-	constraints constraintTable
+	constraints params.ConstraintTable
 	grouped     bool
 }
 
 func parseContinuousCall(o *options, methods ...string) continuousCall {
-	c := continuousCall{upper: parseSide(o, "upper"), constraints: o.constraints(), grouped: o.given("per_col")}
+	c := continuousCall{upper: parseSide(o, "upper"), constraints: o.Constraints(), grouped: o.Given("per_col")}
 	c.settings = continuous.Settings{
-		Method: continuous.Method(o.choice("method", methods...)), Iterations: o.iterations(), Batch: o.batch(),
-		Rho: o.schedule("rho"), Tolerance: o.positive("tol", 0), Seed: o.seed(), Trace: o.flag("details", false),
+		Method: continuous.Method(o.Choice("method", methods...)), Iterations: o.Iterations(), Batch: o.Batch(),
+		Rho: o.Schedule("rho"), Tolerance: o.Positive("tol", 0), Seed: o.Seed(), Trace: o.Flag("details", false),
 	}
 	switch method := c.settings.Method; method {
 	case continuous.FW, continuous.MinibatchFW, continuous.GrowingFW, continuous.SGA:
-		o.refuse("does nothing with method := '"+string(method)+"', which does not average", "rho")
+		o.Refuse("does nothing with method := '"+string(method)+"', which does not average", "rho")
 	}
 	return c
 }
 
 // parseSide reads lower or upper: a number, or a list of one for each variable.
 func parseSide(o *options, name string) []float64 {
-	values := o.numbers(name)
-	if o.given(name) && len(values) == 0 {
-		o.failf("%s is an empty list: give one number, or one for each variable", name)
+	values := o.Numbers(name)
+	if o.Given(name) && len(values) == 0 {
+		o.Failf("%s is an empty list: give one number, or one for each variable", name)
 	}
 	return values
 }
@@ -41,12 +42,12 @@ func parseSide(o *options, name string) []float64 {
 // parseAscentCall is for the functions that maximise.
 func parseAscentCall(o *options) continuousCall {
 	c := parseContinuousCall(o, "auto", "scg", "nmscg", "sga", "fw")
-	if c.settings.Gamma = o.positive("gamma", 0); c.settings.Gamma > 1 {
-		o.failf("gamma must be at most 1, got %v", c.settings.Gamma)
+	if c.settings.Gamma = o.Positive("gamma", 0); c.settings.Gamma > 1 {
+		o.Failf("gamma must be at most 1, got %v", c.settings.Gamma)
 	}
 	for _, upper := range c.upper {
 		if upper < 0 {
-			o.failf("upper must be at least 0, the lower bound of every amount; got %v", upper)
+			o.Failf("upper must be at least 0, the lower bound of every amount; got %v", upper)
 		}
 	}
 	return c
@@ -58,11 +59,11 @@ func (c *continuousCall) resolveConstraints(ctx context.Context, names []string,
 	table := c.constraints
 	if c.grouped && table != nil {
 		var dropped string
-		if table, dropped = table.among(names); dropped != "" {
+		if table, dropped = table.Among(names); dropped != "" {
 			monitor.Noticef(ctx, "constraints uses %q, which a group lacks: there it counts as 0", dropped)
 		}
 	}
-	return table.resolve(names, what)
+	return table.Resolve(names, what)
 }
 
 type amountRow struct {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
 	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
 
@@ -18,12 +19,12 @@ func init() {
 		{"weight", "weight_col", asNumber, onlyIfNamed},
 	}}
 	defineScan("exemplars", func(_ context.Context, o *options) (func(columnNames) (*exemplarsSink, error), error) {
-		rows := selection.Vectors{Metric: selection.Metric(o.choice("metric", "cosine", "euclidean")), Redundancy: o.number("redundancy", 0)}
+		rows := selection.Vectors{Metric: selection.Metric(o.Choice("metric", "cosine", "euclidean")), Redundancy: o.Number("redundancy", 0)}
 		if rows.Redundancy < 0 {
-			o.failf("redundancy must be at least 0, got %v", rows.Redundancy)
+			o.Failf("redundancy must be at least 0, got %v", rows.Redundancy)
 		}
-		collect := arrowio.VectorsOptions{Sample: o.sample(), Seed: o.seed(), Always: o.texts("include")}
-		items, err := parseCandidates(o)
+		collect := arrowio.VectorsOptions{Sample: o.Sample(), Seed: o.Seed(), Always: o.Texts("include")}
+		items, err := params.ParseCandidates(o)
 		return func(names columnNames) (*exemplarsSink, error) {
 			return &exemplarsSink{collector: arrowio.NewVectorsCollector(collect), column: names["vector"], rows: rows, candidates: items}, nil
 		}, err
@@ -36,12 +37,12 @@ type exemplarsSink struct {
 	collector  *arrowio.VectorsCollector
 	column     string
 	rows       selection.Vectors
-	candidates *candidates
+	candidates *params.Candidates
 	ground     prepared[*comparedVectors]
 }
 
 func (s *exemplarsSink) Add(batch arrow.RecordBatch, from, to int) error {
-	s.candidates.see(batch.Column(0), from, to)
+	s.candidates.See(batch.Column(0), from, to)
 	if err := s.collector.Add(batch, from, to); err != nil {
 		return fmt.Errorf("reading the vectors in %q: %w", s.column, err)
 	}
@@ -63,10 +64,10 @@ func (s *exemplarsSink) prepare(ctx context.Context) (*comparedVectors, error) {
 		if held.Sampled {
 			monitor.Noticef(ctx, "sampled %d of %d rows; the value and the bound speak of the sample", held.Held, held.Rows-held.Skipped)
 		}
-		if err := s.candidates.checkSeen(); err != nil || held.Held == 0 {
+		if err := s.candidates.CheckSeen(); err != nil || held.Held == 0 {
 			return &comparedVectors{Vectors: held}, err
 		}
-		for _, id := range s.candidates.include {
+		for _, id := range s.candidates.Include {
 			if _, found := held.Find(id); !found {
 				return nil, fmt.Errorf("include names the item %q, which has no vector here: an exemplar must be one of its group's rows", id)
 			}
@@ -79,16 +80,16 @@ func (s *exemplarsSink) prepare(ctx context.Context) (*comparedVectors, error) {
 	})
 }
 
-func solveExemplars(ctx context.Context, c *selectCall, held *exemplarsSink) (selectResult, error) {
+func solveExemplars(ctx context.Context, c *params.SelectCall, held *exemplarsSink) (selectResult, error) {
 	ground, err := held.prepare(ctx)
 	if err != nil {
 		return selectResult{}, err
 	}
-	row := selectResult{Method: string(c.settings.Method), Users: ground.Rows - ground.Skipped, UsersHeld: ground.Held,
+	row := selectResult{Method: string(c.Settings.Method), Users: ground.Rows - ground.Skipped, UsersHeld: ground.Held,
 		Rows: ground.Rows, RowsSkipped: ground.Skipped, Sampled: ground.Sampled}
 	if ground.Held == 0 { // every row had a NULL
 		return row, nil
 	}
-	err = row.solve(ctx, c, ground.function, held.candidates.limits(c, ground.Held, ground.Find), ground.Held, ground.ID)
+	err = row.solve(ctx, c, ground.function, held.candidates.Limits(c, ground.Held, ground.Find), ground.Held, ground.ID)
 	return row, err
 }

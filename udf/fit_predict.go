@@ -12,6 +12,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/internal/training"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
@@ -60,7 +61,7 @@ type savedModel struct {
 
 // parseSavedModels reads every column as text, which any way of saving keeps.
 func parseSavedModels(_ context.Context, o *options) (savedModels, error) {
-	batch, names := o.table("model")
+	batch, names := o.Table("model")
 	if batch == nil {
 		return nil, errors.New("model must be a table, view, CTE or file path, not NULL")
 	}
@@ -68,14 +69,14 @@ func parseSavedModels(_ context.Context, o *options) (savedModels, error) {
 		return nil, errors.New("model has no rows: pass the rows of sfw_solve")
 	}
 	_, columns := structColumns(batch.Column(0))
-	place := func(name string) int { return indexOfName(names.many("columns"), name) }
+	place := func(name string) int { return params.IndexOfName(names.Many("columns"), name) }
 	feature, weight, loss, per := place("feature"), place("weight"), place("loss"), -1
 	if feature < 0 || weight < 0 {
-		return nil, fmt.Errorf("model needs the columns feature and weight, as sfw_solve gives them, and has %q", names.many("columns"))
+		return nil, fmt.Errorf("model needs the columns feature and weight, as sfw_solve gives them, and has %q", names.Many("columns"))
 	}
-	if o.given(perOption) {
+	if o.Given(perOption) {
 		if per = place("per"); per < 0 {
-			per = place(o.text(perOption, ""))
+			per = place(o.Text(perOption, ""))
 		}
 		if per < 0 {
 			return nil, errors.New("per_col needs a model with a column per: fit it with per_col, or leave that out here")

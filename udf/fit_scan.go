@@ -12,6 +12,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/internal/training"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
@@ -49,18 +50,18 @@ type openPage struct {
 func openFitScan(ctx context.Context, o *options) (func(columnNames) (*fitSink, error), error) {
 	scan := &fitScan{ctx: ctx, started: time.Now()}
 	scan.open.Store(new([]openPage))
-	options := training.Options{Classify: parseLoss(o).Classifies(), Sample: o.sample(), Seed: o.seed(),
-		Streaming: o.given("streamed"), Grouped: o.given(perOption), TypeName: capi.SQLType}
-	for _, name := range o.texts("features") {
+	options := training.Options{Classify: params.ParseLoss(o).Classifies(), Sample: o.Sample(), Seed: o.Seed(),
+		Streaming: o.Given("streamed"), Grouped: o.Given(perOption), TypeName: capi.SQLType}
+	for _, name := range o.Texts("features") {
 		options.Features = append(options.Features, strings.Clone(name))
 	}
-	if !o.given("target") {
-		o.failf("target must be the name of the column to predict, not NULL")
+	if !o.Given("target") {
+		o.Failf("target must be the name of the column to predict, not NULL")
 	}
 	if options.Streaming {
-		o.refuse("does nothing with stream := true, which reads every row", "sample")
+		o.Refuse("does nothing with stream := true, which reads every row", "sample")
 		var err error
-		if _, scan.streamed, err = callAt[*fitCall](o.column("streamed"), o.row); err != nil {
+		if _, scan.streamed, err = callAt[*fitCall](o.Column("streamed"), o.Row()); err != nil {
 			return nil, err
 		}
 	}
@@ -79,11 +80,11 @@ func (s *fitScan) newSink() *fitSink {
 		return &fitSink{scan: s, sample: s.NewSample()}
 	}
 	return &fitSink{scan: s, stream: s.NewStream(func(features []string) (*fit.Stream, error) {
-		problem, err := s.streamed.problemFor(features)
+		problem, err := s.streamed.ProblemFor(features)
 		if err != nil {
 			return nil, err
 		}
-		return fit.NewStream(problem, s.streamed.settings)
+		return fit.NewStream(problem, s.streamed.Settings)
 	})}
 }
 

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/apache/arrow-go/v18/arrow"
-	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
 
@@ -71,49 +71,22 @@ type request struct {
 	Named    map[string][]string
 }
 
-// columnNames gives the user's name for the column in each role.
-type columnNames map[string]string
-
 // addMany notes the columns of a role that takes many, if converting them in
 // SQL loses their names.
-func (n columnNames) addMany(role role, given []string, all, left []arrow.Field) {
+func addMany(n columnNames, role role, given []string, all, left []arrow.Field) {
 	if role.kind == asIs {
 		return
 	}
 	taken := left
 	if len(given) > 0 || role.place == manyIfNamed {
-		taken = slices.DeleteFunc(slices.Clone(all), func(c arrow.Field) bool { return indexOfName(given, c.Name) < 0 })
+		taken = slices.DeleteFunc(slices.Clone(all), func(c arrow.Field) bool { return params.IndexOfName(given, c.Name) < 0 })
 	}
 	for i, column := range taken {
 		n[fmt.Sprintf("%s %d", role.name, i)] = column.Name
 	}
 }
 
-// many lists what addMany noted, in the order of the role's STRUCT.
-func (n columnNames) many(role string) (names []string) {
-	for {
-		name, ok := n[fmt.Sprintf("%s %d", role, len(names))]
-		if !ok {
-			return names
-		}
-		names = append(names, name)
-	}
-}
-
-// indexOfName finds a column's name in a list, or gives -1.
-func indexOfName(names []string, name string) int {
-	return slices.IndexFunc(names, func(other string) bool { return foldName(other) == foldName(name) })
-}
-
-func decodeColumnNames(encoded string) (names columnNames) {
-	// Only misuse of the internal functions passes anything else, and then no names will do.
-	_ = json.Unmarshal([]byte(encoded), &names)
-	return names
-}
-
-// foldName is how column names are compared. foldNameSQL is its twin.
-func foldName(name string) string { return strings.ToLower(strings.Trim(name, " ")) }
-
+// foldNameSQL is the twin of params.FoldName.
 const foldNameSQL = "lower(trim(c, ' '))"
 
 // resolve matches the request with a table's columns, or says why it cannot.
@@ -126,11 +99,11 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 			if err != nil {
 				return nil, err
 			}
-			named[foldName(name)] = column
+			named[params.FoldName(name)] = column
 		}
 	}
 	left := slices.DeleteFunc(slices.Clone(columns), func(c arrow.Field) bool {
-		_, taken := named[foldName(c.Name)]
+		_, taken := named[params.FoldName(c.Name)]
 		return taken
 	})
 
@@ -139,12 +112,12 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 		var column arrow.Field
 		switch given := r.Named[role.option]; {
 		case role.takesMany():
-			names.addMany(role, given, columns, left)
+			addMany(names, role, given, columns, left)
 			continue
 		case role.place == rowNumber:
 			continue
 		case len(given) > 0:
-			column = named[foldName(given[0])]
+			column = named[params.FoldName(given[0])]
 		case role.place != onlyIfNamed && len(left) > 0:
 			column, left = left[0], left[1:]
 		case role.place == byPosition:
@@ -162,7 +135,7 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 }
 
 func (l layout) find(columns []arrow.Field, option, name string) (arrow.Field, error) {
-	matches := slices.DeleteFunc(slices.Clone(columns), func(c arrow.Field) bool { return foldName(c.Name) != foldName(name) })
+	matches := slices.DeleteFunc(slices.Clone(columns), func(c arrow.Field) bool { return params.FoldName(c.Name) != params.FoldName(name) })
 	switch len(matches) {
 	case 1:
 		return matches[0], nil
@@ -211,10 +184,6 @@ func listColumns(columns []arrow.Field) string {
 		names = append(names, fmt.Sprintf("and %d more", len(columns)-most))
 	}
 	return strings.Join(names, ", ")
-}
-
-func sqlTypeOf(parent *array.Struct, field int) string {
-	return capi.SQLType(parent.DataType().(*arrow.StructType).Field(field))
 }
 
 func init() {

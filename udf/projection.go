@@ -8,6 +8,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
 
@@ -49,12 +50,12 @@ func defineSQLWriter(name string, write func(r request, source string) (string, 
 			return "", errInternal
 		}
 		if columns, ok := arguments[3].(*array.Struct); ok {
-			o := &options{fields: columns, row: row}
+			o := newOptions(columns, row)
 			for _, role := range append([]role{{option: perOption}}, l.roles...) {
 				r.read(o, role)
 			}
-			if o.err != nil {
-				return "", blame(r.Function, o.err)
+			if o.Err() != nil {
+				return "", blame(r.Function, o.Err())
 			}
 		}
 		source := ""
@@ -73,22 +74,22 @@ func defineSQLWriter(name string, write func(r request, source string) (string, 
 
 // read notes the columns that a role's option names.
 func (r request) read(o *options, role role) {
-	if !o.given(role.option) {
+	if !o.Given(role.option) {
 		return
 	}
 	if !role.takesMany() {
-		r.Named[role.option] = []string{o.text(role.option, "")}
+		r.Named[role.option] = []string{o.Text(role.option, "")}
 		return
 	}
-	names, seen := o.texts(role.option), map[string]bool{}
+	names, seen := o.Texts(role.option), map[string]bool{}
 	if len(names) == 0 {
-		o.failf("%s is an empty list: name a column, or leave it out", role.option)
+		o.Failf("%s is an empty list: name a column, or leave it out", role.option)
 	}
 	for _, name := range names {
-		if seen[foldName(name)] {
-			o.failf("%s lists the column %q twice", role.option, name)
+		if seen[params.FoldName(name)] {
+			o.Failf("%s lists the column %q twice", role.option, name)
 		}
-		seen[foldName(name)] = true
+		seen[params.FoldName(name)] = true
 	}
 	r.Named[role.option] = names
 }
@@ -170,7 +171,7 @@ func (p *projection) add(expression string) string {
 func (p *projection) take(names ...string) string {
 	first := len(p.taken)
 	for _, name := range names {
-		p.taken = append(p.taken, quote(foldName(name)))
+		p.taken = append(p.taken, quote(params.FoldName(name)))
 	}
 	return fmt.Sprintf("COLUMNS(lambda c: %s IN (%s))", foldNameSQL, strings.Join(p.taken[first:], ", "))
 }

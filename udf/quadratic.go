@@ -21,8 +21,8 @@ func init() {
 const aVariable = "a variable of terms (a term with the coefficient 0 would make it one)"
 
 func refuseBatchWithoutScenarios(o *options) {
-	if !o.given("scenario_col") {
-		o.refuse("counts scenarios, and without scenario_col the gradient is exact", "batch")
+	if !o.Given("scenario_col") {
+		o.Refuse("counts scenarios, and without scenario_col the gradient is exact", "batch")
 	}
 }
 
@@ -33,11 +33,11 @@ type minimizeCall struct {
 
 func parseMinimizeCall(o *options) *minimizeCall {
 	c := &minimizeCall{continuousCall: parseContinuousCall(o, "auto", "sfw", "minibatch_fw", "growing_fw", "fw")}
-	c.settings.Step = o.schedule("step")
-	c.region = continuous.Region{Domain: continuous.Domain(o.choice("domain", "box", "simplex", "l1", "l2")),
-		Radius: o.positive("radius", 0), Lower: parseSide(o, "lower"), Upper: c.upper}
+	c.settings.Step = o.Schedule("step")
+	c.region = continuous.Region{Domain: continuous.Domain(o.Choice("domain", "box", "simplex", "l1", "l2")),
+		Radius: o.Positive("radius", 0), Lower: parseSide(o, "lower"), Upper: c.upper}
 	if refuseBatchWithoutScenarios(o); c.settings.Method == continuous.FW {
-		o.refuse("does nothing with method := 'fw', whose gradient is exact", "batch")
+		o.Refuse("does nothing with method := 'fw', whose gradient is exact", "batch")
 	}
 	return c
 }

@@ -21,19 +21,19 @@ func init() {
 			return "", errInternal
 		}
 		r := request{Function: "duckwolfe_read"}
-		text, err := r.readSQL(client, &options{function: r.Function, fields: fields, row: row})
+		text, err := r.readSQL(client, newOptions(fields, row))
 		return text, blame(r.Function, err)
 	})
 }
 
 func (r request) readSQL(client *capi.Client, o *options) (string, error) {
-	patterns := o.texts("path")
+	patterns := o.Texts("path")
 	var given *tabular.Options
-	if slices.ContainsFunc([]string{"separator", "decimal", "encoding", "header", "skip", "missing", "types", "sheet"}, o.given) {
-		given = o.fileOptions()
+	if slices.ContainsFunc([]string{"separator", "decimal", "encoding", "header", "skip", "missing", "types", "sheet"}, o.Given) {
+		given = fileOptions(o)
 	}
-	if o.err != nil {
-		return "", o.err
+	if o.Err() != nil {
+		return "", o.Err()
 	}
 	if len(patterns) == 0 {
 		return "", errors.New("path must be a file path, a glob or a list of them, not NULL or empty")
@@ -41,34 +41,34 @@ func (r request) readSQL(client *capi.Client, o *options) (string, error) {
 	return r.filesSQL(client, patterns, given)
 }
 
-func (o *options) fileOptions() *tabular.Options {
+func fileOptions(o *options) *tabular.Options {
 	const mostSkipped = 1_000_000_000
 	f := &tabular.Options{
-		Separator: strings.ReplaceAll(o.text("separator", ""), `\t`, "\t"),
-		Encoding:  o.text("encoding", ""),
-		Sheet:     o.text("sheet", ""),
-		Missing:   o.texts("missing"),
-		Types:     o.columnTypes(),
+		Separator: strings.ReplaceAll(o.Text("separator", ""), `\t`, "\t"),
+		Encoding:  o.Text("encoding", ""),
+		Sheet:     o.Text("sheet", ""),
+		Missing:   o.Texts("missing"),
+		Types:     columnTypes(o),
 	}
-	if o.given("separator") && (f.Separator == "" || strings.ContainsAny(f.Separator, "\"\r\n")) {
-		o.failf("separator must be some text without a quote or a line break, such as ';' or '\\t'")
+	if o.Given("separator") && (f.Separator == "" || strings.ContainsAny(f.Separator, "\"\r\n")) {
+		o.Failf("separator must be some text without a quote or a line break, such as ';' or '\\t'")
 	}
 	if f.Separator != " " && strings.Trim(f.Separator, " ") != "" {
 		f.Separator = strings.Trim(f.Separator, " ") // cells are trimmed anyway
 	}
-	if o.given("decimal") {
-		mark := o.text("decimal", ".")
+	if o.Given("decimal") {
+		mark := o.Text("decimal", ".")
 		if mark != "." && mark != "," {
-			o.failf("decimal must be '.' or ',', got %q", mark)
+			o.Failf("decimal must be '.' or ',', got %q", mark)
 			return f
 		}
 		f.Decimal = mark[0]
 	}
-	if o.given("header") {
-		f.Header = new(o.flag("header", true))
+	if o.Given("header") {
+		f.Header = new(o.Flag("header", true))
 	}
-	if o.given("skip") {
-		f.Skip = new(o.count("skip", 0, 0, mostSkipped))
+	if o.Given("skip") {
+		f.Skip = new(o.Count("skip", 0, 0, mostSkipped))
 	}
 	return f
 }
@@ -77,20 +77,20 @@ func (o *options) fileOptions() *tabular.Options {
 // nothing that could end the cast that it is put in.
 var typeName = regexp.MustCompile(`^\w[\w ]*(\([\w ,\[\]]*\))?(\[\d*\])*$`)
 
-func (o *options) columnTypes() map[string]string {
-	if !o.given("types") {
+func columnTypes(o *options) map[string]string {
+	if !o.Given("types") {
 		return nil
 	}
-	fields, ok := o.column("types").(*array.Struct)
+	fields, ok := o.Column("types").(*array.Struct)
 	if !ok {
-		o.failf("types must be like {'item': 'VARCHAR'}")
+		o.Failf("types must be like {'item': 'VARCHAR'}")
 		return nil
 	}
 	types := map[string]string{}
 	for i, field := range fields.DataType().(*arrow.StructType).Fields() {
-		types[field.Name] = strings.TrimSpace(fields.Field(i).ValueStr(o.row))
+		types[field.Name] = strings.TrimSpace(fields.Field(i).ValueStr(o.Row()))
 		if !typeName.MatchString(types[field.Name]) {
-			o.failf("types gives %q for the column %q: name a type, such as VARCHAR, DOUBLE or DATE", types[field.Name], field.Name)
+			o.Failf("types gives %q for the column %q: name a type, such as VARCHAR, DOUBLE or DATE", types[field.Name], field.Name)
 		}
 	}
 	return types

@@ -9,6 +9,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
 
@@ -19,14 +20,14 @@ func init() {
 	layouts["selection"] = layout{"selection", []role{{"columns", "", asText, manyOrRest}}}
 	defineScan("score", func(_ context.Context, o *options) (func(columnNames) (*scoreSink, error), error) {
 		scan := &ratingsScan{options: arrowio.RatingsOptions{MaxRows: math.MaxInt32}}
-		objective, chosen := parseObjective(o, &scan.options), parseSelection(o)
+		objective, chosen := params.ParseObjective(o, &scan.options), parseSelection(o)
 		scan.options.Keep = func(item string) bool { return chosen.anywhere[item] }
 		return func(names columnNames) (*scoreSink, error) {
 			return &scoreSink{ratingsSink: scan.newSink(names), objective: objective, chosen: chosen}, nil
 		}, nil
 	})
 	defineOpener("score_call", func(_ context.Context, o *options) (groupKey, error) {
-		return groupKey{strings.Clone(o.text("per", "")), o.given("per")}, nil
+		return groupKey{strings.Clone(o.Text("per", "")), o.Given("per")}, nil
 	})
 	defineSolver("duckwolfe_score", solveScore)
 }
@@ -49,20 +50,20 @@ type savedSelection struct {
 // a column named per or like per_col says which group each item is for.
 func parseSelection(o *options) savedSelection {
 	s := savedSelection{byGroup: map[groupKey][]string{}, anywhere: map[string]bool{}}
-	batch, names := o.table("selection")
+	batch, names := o.Table("selection")
 	if batch == nil {
-		o.failf("selection must be a table, view, CTE or file path, not NULL")
+		o.Failf("selection must be a table, view, CTE or file path, not NULL")
 		return s
 	}
 	columns := batch.Column(0).(*array.Struct)
 	named := func(name, option string) int {
-		if at := indexOfName(names.many("columns"), name); at >= 0 {
+		if at := params.IndexOfName(names.Many("columns"), name); at >= 0 {
 			return at
 		}
-		return indexOfName(names.many("columns"), o.text(option, name))
+		return params.IndexOfName(names.Many("columns"), o.Text(option, name))
 	}
 	per, item := -1, named("item", "item_col")
-	if o.given(perOption) {
+	if o.Given(perOption) {
 		per = named("per", perOption)
 	}
 	if item < 0 {

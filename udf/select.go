@@ -5,45 +5,13 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
 
 func init() {
-	defineOpener("select_call", func(_ context.Context, o *options) (*selectCall, error) { return parseSelectCall(o), nil })
+	defineOpener("select_call", func(_ context.Context, o *options) (*params.SelectCall, error) { return params.ParseSelectCall(o), nil })
 	defineSolver("duckwolfe_select", solveSelect)
-}
-
-// selectCall is the options that act once the rows are held.
-type selectCall struct {
-	k        int // 0 with only a budget
-	quotas   []int
-	budget   float64
-	settings selection.Settings
-}
-
-const maxPicks = math.MaxInt32
-
-func parseSelectCall(o *options) *selectCall {
-	c := &selectCall{k: o.count("k", 0, 1, maxPicks), budget: o.number("budget", 0), settings: selection.Settings{
-		Method:     selection.Method(o.choice("method", "auto", "scg", "nmscg", "sga", "fw", "batch_greedy", "greedy")),
-		Iterations: o.iterations(), Batch: o.batch(), Rho: o.schedule("rho"), Seed: o.seed(), Details: o.flag("details", false),
-	}}
-	switch {
-	case o.given("budget") != o.given("cost_col"):
-		o.failf("budget and cost_col go together: pass both, with items, or neither")
-	case c.budget < 0:
-		o.failf("budget must be at least 0, got %v", c.budget)
-	case !o.given("k") && !o.given("budget"):
-		o.failf("k must be at least 1, got NULL: it may be NULL only with a budget")
-	}
-	switch method := c.settings.Method; method {
-	case selection.Greedy:
-		o.refuse("does nothing with method := 'greedy', which is exact", "rho")
-	case selection.FW, selection.SGA, selection.BatchGreedy:
-		o.refuse("does nothing with method := '"+string(method)+"', which does not average", "rho")
-	}
-	c.quotas = parseQuotas(o)
-	return c
 }
 
 // selectResult is a row of scg_run.
@@ -87,24 +55,24 @@ type traceRow struct {
 	Seconds     float64 `sql:"seconds"`
 }
 
-func solveSelect(ctx context.Context, c *selectCall, held *selectSink) (selectResult, error) {
+func solveSelect(ctx context.Context, c *params.SelectCall, held *selectSink) (selectResult, error) {
 	ground, err := held.prepare(ctx)
 	if err != nil {
 		return selectResult{}, err
 	}
-	row := selectResult{Method: string(c.settings.Method), Users: ground.Users, UsersHeld: ground.Table.Users,
+	row := selectResult{Method: string(c.Settings.Method), Users: ground.Users, UsersHeld: ground.Table.Users,
 		Rows: ground.Rows, RowsSkipped: ground.Skipped, Sampled: ground.Sampled}
 	if ground.Users == 0 { // every row had a NULL
 		return row, nil
 	}
 	n := ground.Table.Items
-	err = row.solve(ctx, c, ground.function, held.candidates.limits(c, n, ground.FindItem), n, ground.ItemID)
+	err = row.solve(ctx, c, ground.function, held.candidates.Limits(c, n, ground.FindItem), n, ground.ItemID)
 	return row, err
 }
 
 // solve picks among n items, and puts the answer in the row.
-func (row *selectResult) solve(ctx context.Context, c *selectCall, f selection.Function, limits selection.Limits, n int, id func(int) string) error {
-	result, err := selection.Solve(ctx, selection.Problem{Function: f, Limits: limits, Name: quotedID(id)}, c.settings)
+func (row *selectResult) solve(ctx context.Context, c *params.SelectCall, f selection.Function, limits selection.Limits, n int, id func(int) string) error {
+	result, err := selection.Solve(ctx, selection.Problem{Function: f, Limits: limits, Name: quotedID(id)}, c.Settings)
 	if err == nil {
 		row.Items = n - len(limits.Exclude)
 		row.fill(result, id)

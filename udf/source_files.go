@@ -11,6 +11,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/internal/tabular"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
@@ -175,7 +176,7 @@ func untyped(columns []tabular.Column) (fields []arrow.Field) {
 }
 
 func (r request) roleOf(column string, names columnNames) (found role, used bool) {
-	isColumn := func(name string) bool { return foldName(name) == foldName(column) }
+	isColumn := func(name string) bool { return params.FoldName(name) == params.FoldName(column) }
 	if slices.ContainsFunc(r.Named[perOption], isColumn) {
 		return role{kind: asID}, true
 	}

@@ -1,4 +1,4 @@
-package udf
+package params
 
 import (
 	"cmp"
@@ -14,21 +14,9 @@ import (
 	"github.com/duckwolfe/duckwolfe/solver"
 )
 
-// A macro passes the table among its options as
-// constraints: (FROM duckwolfe_table(function, 'constraints', constraints, NULL)).
-func init() {
-	layouts["constraints"] = layout{"constraints", []role{
-		{"name", "", asText, byPosition},
-		{"variable", "", asText, byPosition},
-		{"coefficient", "", asNumber, byPosition},
-		{"sense", "", asText, byPosition},
-		{"rhs", "", asNumber, byPosition},
-	}}
-}
-
-// constraintTable is the constraints argument, in an order that does not
+// ConstraintTable is the constraints argument, in an order that does not
 // depend on that of its rows. It is nil when there are none.
-type constraintTable []namedConstraint
+type ConstraintTable []namedConstraint
 
 type namedConstraint struct {
 	name  string
@@ -42,11 +30,11 @@ type namedTerm struct {
 	coefficient float64
 }
 
-// constraints reads the constraints argument. Leaving out a row would change
+// Constraints reads the constraints argument. Leaving out a row would change
 // the feasible set unseen, so a NULL is an error here, except that the sense
 // and rhs of a constraint need stand on only one of its rows.
-func (o *options) constraints() constraintTable {
-	rows, _ := o.table("constraints")
+func (o *Options) Constraints() ConstraintTable {
+	rows, _ := o.Table("constraints")
 	if rows == nil {
 		return nil
 	}
@@ -68,7 +56,7 @@ func (o *options) constraints() constraintTable {
 		variable, hasVariable := text(1)
 		sense, _ := text(3)
 		if !named {
-			o.failf("constraints has a row whose name is NULL: name the constraint that it belongs to")
+			o.Failf("constraints has a row whose name is NULL: name the constraint that it belongs to")
 			return nil
 		}
 		if byName[name] == nil {
@@ -76,16 +64,16 @@ func (o *options) constraints() constraintTable {
 		}
 		c := byName[name]
 		if err := cmp.Or(c.addTerm(variable, hasVariable, number(2)), c.setSense(sense), c.setRHS(number(4))); err != nil {
-			o.failf("constraint %q %w", name, err)
+			o.Failf("constraint %q %w", name, err)
 			return nil
 		}
 	}
 
-	var table constraintTable
+	var table ConstraintTable
 	for _, name := range slices.Sorted(maps.Keys(byName)) {
 		c := byName[name]
 		if c.sense == "" || c.rhs == nil {
-			o.failf("constraint %q lacks a sense or an rhs: give both on at least one of its rows", name)
+			o.Failf("constraint %q lacks a sense or an rhs: give both on at least one of its rows", name)
 			return nil
 		}
 		slices.SortFunc(c.terms, func(a, b namedTerm) int { return strings.Compare(a.variable, b.variable) })
@@ -133,8 +121,8 @@ func (c *namedConstraint) setRHS(rhs *float64) error {
 	return nil
 }
 
-// variables lists the names that the constraints use.
-func (t constraintTable) variables() (names []string) {
+// Variables lists the names that the constraints use.
+func (t ConstraintTable) Variables() (names []string) {
 	for _, c := range t {
 		for _, term := range c.terms {
 			names = append(names, term.variable)
@@ -143,28 +131,28 @@ func (t constraintTable) variables() (names []string) {
 	return names
 }
 
-// among drops the terms whose variables are not in names, as if those were 0,
+// Among drops the terms whose variables are not in names, as if those were 0,
 // and returns one that it dropped. It is for a group that lacks some variables.
-func (t constraintTable) among(names []string) (kept constraintTable, dropped string) {
+func (t ConstraintTable) Among(names []string) (kept ConstraintTable, dropped string) {
 	known := map[string]bool{}
 	for _, name := range names {
-		known[foldName(name)] = true
+		known[FoldName(name)] = true
 	}
 	for _, c := range t {
 		c.terms = slices.DeleteFunc(slices.Clone(c.terms), func(term namedTerm) bool {
-			if !known[foldName(term.variable)] {
+			if !known[FoldName(term.variable)] {
 				dropped = term.variable
 			}
-			return !known[foldName(term.variable)]
+			return !known[FoldName(term.variable)]
 		})
 		kept = append(kept, c)
 	}
 	return kept, dropped
 }
 
-// resolve numbers the variables by their place in names. what says what they
+// Resolve numbers the variables by their place in names. what says what they
 // are, as in "a feature". A name that matches none exactly may differ in case.
-func (t constraintTable) resolve(names []string, what string) ([]solver.Constraint, error) {
+func (t ConstraintTable) Resolve(names []string, what string) ([]solver.Constraint, error) {
 	if len(t) == 0 {
 		return nil, nil
 	}
@@ -172,10 +160,10 @@ func (t constraintTable) resolve(names []string, what string) ([]solver.Constrai
 	exact, folded := map[string]int{}, map[string]int{}
 	for j, name := range names {
 		exact[name] = j
-		if _, taken := folded[foldName(name)]; taken {
+		if _, taken := folded[FoldName(name)]; taken {
 			j = ambiguous
 		}
-		folded[foldName(name)] = j
+		folded[FoldName(name)] = j
 	}
 	constraints := make([]solver.Constraint, len(t))
 	for i, named := range t {
@@ -183,7 +171,7 @@ func (t constraintTable) resolve(names []string, what string) ([]solver.Constrai
 		for _, term := range named.terms {
 			j, found := exact[term.variable]
 			if !found {
-				j, found = folded[foldName(term.variable)]
+				j, found = folded[FoldName(term.variable)]
 			}
 			if !found || j == ambiguous {
 				return nil, fmt.Errorf("constraint %q uses %q, which is not %s: choose from names such as %q",

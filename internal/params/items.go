@@ -1,4 +1,4 @@
-package udf
+package params
 
 import (
 	"fmt"
@@ -13,21 +13,12 @@ import (
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
 
-func init() {
-	layouts["items"] = layout{"items", []role{
-		{"item", "", asText, byPosition},
-		{"cost", "cost_col", asNumber, onlyIfNamed},
-		{"categories", "category_col", asText, manyIfNamed},
-		{"quotas", "quota_col", asText, manyIfNamed},
-	}}
-}
-
-// itemsTable is the items argument, with each item once.
-type itemsTable struct {
-	given  bool
-	ids    []string
-	rowOf  map[string]int
-	costs  []float64 // nil without cost_col
+// ItemsTable is the items argument, with each item once.
+type ItemsTable struct {
+	Given  bool
+	IDs    []string
+	RowOf  map[string]int
+	Costs  []float64 // nil without cost_col
 	levels []level   // coarsest first
 }
 
@@ -48,37 +39,37 @@ type category struct {
 const noCategory = -1
 
 // parseQuotas reads quota, one for each level, and checks that it fits the other options.
-func parseQuotas(o *options) (quotas []int) {
-	levels, fromColumns := len(o.texts("category_col")), len(o.texts("quota_col"))
-	for _, quota := range o.numbers("quota") {
+func parseQuotas(o *Options) (quotas []int) {
+	levels, fromColumns := len(o.Texts("category_col")), len(o.Texts("quota_col"))
+	for _, quota := range o.Numbers("quota") {
 		if quota < 0 || quota != math.Trunc(quota) {
-			o.failf("a quota must be a whole number of at least 0, got %v", quota)
+			o.Failf("a quota must be a whole number of at least 0, got %v", quota)
 		}
 		quotas = append(quotas, int(min(quota, maxPicks)))
 	}
 	switch given := len(quotas) + fromColumns; {
 	case len(quotas) > 0 && fromColumns > 0:
-		o.failf("pass quota or quota_col, not both")
+		o.Failf("pass quota or quota_col, not both")
 	case levels == 0 && given > 0:
-		o.failf("a quota needs category_col, the column of items that holds the categories")
+		o.Failf("a quota needs category_col, the column of items that holds the categories")
 	case levels != given:
-		o.failf("category_col names %d column(s), so quota or quota_col must have as many; got %d", levels, given)
+		o.Failf("category_col names %d column(s), so quota or quota_col must have as many; got %d", levels, given)
 	}
 	return quotas
 }
 
-func parseItemsTable(o *options) (*itemsTable, error) {
-	batch, names := o.table("items")
-	t := &itemsTable{given: batch != nil, rowOf: map[string]int{}}
+func ParseItemsTable(o *Options) (*ItemsTable, error) {
+	batch, names := o.Table("items")
+	t := &ItemsTable{Given: batch != nil, RowOf: map[string]int{}}
 	if batch == nil || batch.NumRows() == 0 {
 		return t, nil
 	}
 	source := readItemColumns(o, batch, names)
-	for _, name := range o.texts("category_col") {
+	for _, name := range o.Texts("category_col") {
 		t.levels = append(t.levels, level{column: name, numberOf: map[string]int{}})
 	}
 	if source.costs != nil {
-		t.costs = []float64{}
+		t.Costs = []float64{}
 	}
 	// DuckDB lists the rows in any order, and errors should not depend on it.
 	order := make([]int, 0, batch.NumRows())
@@ -110,11 +101,11 @@ type itemColumns struct {
 	quotas     []arrow.Array
 }
 
-func readItemColumns(o *options, batch arrow.RecordBatch, names columnNames) (c itemColumns) {
+func readItemColumns(o *Options, batch arrow.RecordBatch, names ColumnNames) (c itemColumns) {
 	inOrder := func(role, option string) (columns []arrow.Array) {
-		for _, name := range o.texts(option) {
+		for _, name := range o.Texts(option) {
 			many := batch.Column(batch.Schema().FieldIndices(role)[0]).(*array.Struct)
-			columns = append(columns, many.Field(indexOfName(names.many(role), name)))
+			columns = append(columns, many.Field(IndexOfName(names.Many(role), name)))
 		}
 		return columns
 	}
@@ -141,16 +132,16 @@ func (c itemColumns) checkSame(row, other int) error {
 	return nil
 }
 
-func (t *itemsTable) add(source itemColumns, row int) error {
-	id, item := strings.Clone(source.ids.Value(row)), len(t.ids)
-	t.ids, t.rowOf[id] = append(t.ids, id), item
+func (t *ItemsTable) add(source itemColumns, row int) error {
+	id, item := strings.Clone(source.ids.Value(row)), len(t.IDs)
+	t.IDs, t.RowOf[id] = append(t.IDs, id), item
 	if source.costs != nil {
 		cost := source.costs.Value(row)
 		if source.costs.IsNull(row) || !(cost >= 0) || math.IsInf(cost, 0) {
 			return fmt.Errorf("item %q has the cost %s, but a cost must be a finite number and not negative: correct it, or filter the item out",
 				id, strings.ReplaceAll(source.costs.ValueStr(row), array.NullValueStr, "NULL"))
 		}
-		t.costs = append(t.costs, cost)
+		t.Costs = append(t.Costs, cost)
 	}
 	for depth := range t.levels {
 		if err := t.categorise(item, depth, source, row); err != nil {
@@ -161,7 +152,7 @@ func (t *itemsTable) add(source itemColumns, row int) error {
 }
 
 // categorise puts an item in its category of one level.
-func (t *itemsTable) categorise(item, depth int, source itemColumns, row int) error {
+func (t *ItemsTable) categorise(item, depth int, source itemColumns, row int) error {
 	l := &t.levels[depth]
 	if source.categories[depth].IsNull(row) {
 		l.categoryOf = append(l.categoryOf, noCategory)
@@ -172,7 +163,7 @@ func (t *itemsTable) categorise(item, depth int, source itemColumns, row int) er
 		text := source.quotas[depth].ValueStr(row)
 		var err error
 		if quota, err = strconv.ParseFloat(text, 64); err != nil || quota < 0 || quota != math.Trunc(quota) {
-			return fmt.Errorf("item %q has the quota %q, but a quota must be a whole number of at least 0", t.ids[item], text)
+			return fmt.Errorf("item %q has the quota %q, but a quota must be a whole number of at least 0", t.IDs[item], text)
 		}
 	}
 	number, exists := l.numberOf[name]
@@ -185,12 +176,12 @@ func (t *itemsTable) categorise(item, depth int, source itemColumns, row int) er
 	first := l.categories[number].firstItem
 	if quota != l.categories[number].quota {
 		return fmt.Errorf("items %q and %q give different quotas for %s: repeat one quota on all of a category's items",
-			t.ids[first], t.ids[item], l.describe(number))
+			t.IDs[first], t.IDs[item], l.describe(number))
 	}
 	for _, coarser := range t.levels[:depth] {
 		if coarser.categoryOf[item] != coarser.categoryOf[first] {
 			return fmt.Errorf("the categories do not nest: items %q and %q share %s but differ in %s: "+
-				"list the coarsest column first, or make the finer categories distinct", t.ids[first], t.ids[item], l.describe(number), coarser.column)
+				"list the coarsest column first, or make the finer categories distinct", t.IDs[first], t.IDs[item], l.describe(number), coarser.column)
 		}
 	}
 	return nil
@@ -201,8 +192,8 @@ func (l *level) describe(number int) string {
 }
 
 // limit adds the table's limits for n items. Those that it lacks are excluded.
-func (t *itemsTable) limit(l *selection.Limits, quotas []int, n int, find func(id string) (int, bool)) {
-	if t.costs != nil {
+func (t *ItemsTable) limit(l *selection.Limits, quotas []int, n int, find func(id string) (int, bool)) {
+	if t.Costs != nil {
 		l.Cost = make([]float64, n)
 	}
 	firstQuota := make([]int, len(t.levels))
@@ -217,13 +208,13 @@ func (t *itemsTable) limit(l *selection.Limits, quotas []int, n int, find func(i
 		}
 	}
 	listed := make([]bool, n)
-	for row, id := range t.ids {
+	for row, id := range t.IDs {
 		item, found := find(id)
 		if !found {
 			continue
 		}
-		if listed[item] = true; t.costs != nil {
-			l.Cost[item] = t.costs[row]
+		if listed[item] = true; t.Costs != nil {
+			l.Cost[item] = t.Costs[row]
 		}
 		for depth, level := range t.levels {
 			if number := level.categoryOf[row]; number != noCategory {

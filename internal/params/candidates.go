@@ -1,4 +1,4 @@
-package udf
+package params
 
 import (
 	"errors"
@@ -13,10 +13,10 @@ import (
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
 
-// candidates is what a call says about its items: the items table, include and exclude.
-type candidates struct {
-	*itemsTable
-	include, exclude []string
+// Candidates is what a call says about its items: the items table, include and exclude.
+type Candidates struct {
+	*ItemsTable
+	Include, exclude []string
 
 	// An id in include or exclude may be missing from one group or from a
 	// sample, so it is unknown only if the whole scan never meets it.
@@ -26,25 +26,25 @@ type candidates struct {
 	index   atomic.Pointer[watchIndex]
 }
 
-func parseCandidates(o *options) (*candidates, error) {
-	table, err := parseItemsTable(o)
+func ParseCandidates(o *Options) (*Candidates, error) {
+	table, err := ParseItemsTable(o)
 	if err != nil {
 		return nil, err
 	}
-	c := &candidates{itemsTable: table, include: o.texts("include"), exclude: o.texts("exclude")}
-	for _, id := range c.include {
-		if _, listed := table.rowOf[id]; table.given && !listed {
+	c := &Candidates{ItemsTable: table, Include: o.Texts("include"), exclude: o.Texts("exclude")}
+	for _, id := range c.Include {
+		if _, listed := table.RowOf[id]; table.Given && !listed {
 			return nil, fmt.Errorf("include names the item %q, which items does not list: add it there, or leave it out", id)
 		}
 	}
-	c.watch(slices.Concat(c.include, c.exclude))
+	c.Watch(slices.Concat(c.Include, c.exclude))
 	return c, nil
 }
 
-// watch starts to look out for the ids that the table does not list.
-func (c *candidates) watch(ids []string) {
+// Watch starts to look out for the ids that the table does not list.
+func (c *Candidates) Watch(ids []string) {
 	for _, id := range ids {
-		if _, listed := c.rowOf[id]; !listed {
+		if _, listed := c.RowOf[id]; !listed {
 			c.watched = append(c.watched, id)
 		}
 	}
@@ -60,8 +60,8 @@ type watchIndex struct {
 	watched []int // by code
 }
 
-// see notes which watched ids are among some rows.
-func (c *candidates) see(items arrow.Array, from, to int) {
+// See notes which watched ids are among some rows.
+func (c *Candidates) See(items arrow.Array, from, to int) {
 	var rows ids.Column
 	if c.unseen.Load() == 0 || rows.Read(items, from, to) != nil {
 		return
@@ -84,15 +84,25 @@ func (c *candidates) see(items arrow.Array, from, to int) {
 	}
 }
 
-// checkSeen is for when the scan has ended.
-func (c *candidates) checkSeen() error {
-	if c.given && len(c.ids) == 0 {
+// Seen lists the watched ids that the scan has met.
+func (c *Candidates) Seen() (ids []string) {
+	for i, id := range c.watched {
+		if c.seen[i].Load() {
+			ids = append(ids, id)
+		}
+	}
+	return ids
+}
+
+// CheckSeen is for when the scan has ended.
+func (c *Candidates) CheckSeen() error {
+	if c.Given && len(c.IDs) == 0 {
 		return errors.New("items lists no item, so nothing can be picked")
 	}
 	for i := 0; c.unseen.Load() > 0 && i < len(c.watched); i++ {
 		if id := c.watched[i]; !c.seen[i].Load() {
 			list := "exclude"
-			if slices.Contains(c.include, id) {
+			if slices.Contains(c.Include, id) {
 				list = "include"
 			}
 			return fmt.Errorf("%s names the unknown item %q, which no row of the source has: correct the id, or leave it out", list, id)
@@ -101,8 +111,8 @@ func (c *candidates) checkSeen() error {
 	return nil
 }
 
-// limits numbers the limits for n items. find must know the included ids.
-func (c *candidates) limits(call *selectCall, n int, find func(id string) (int, bool)) selection.Limits {
+// Limits numbers the limits for n items. find must know the included ids.
+func (c *Candidates) Limits(call *SelectCall, n int, find func(id string) (int, bool)) selection.Limits {
 	l := selection.Limits{K: call.k, Budget: call.budget}
 	numbered := func(ids []string) (items []int) {
 		for _, id := range ids {
@@ -112,9 +122,9 @@ func (c *candidates) limits(call *selectCall, n int, find func(id string) (int, 
 		}
 		return items
 	}
-	l.Include, l.Exclude = numbered(c.include), numbered(c.exclude)
-	if c.given {
-		c.itemsTable.limit(&l, call.quotas, n, find)
+	l.Include, l.Exclude = numbered(c.Include), numbered(c.exclude)
+	if c.Given {
+		c.ItemsTable.limit(&l, call.quotas, n, find)
 	}
 	slices.Sort(l.Exclude)
 	l.Exclude = slices.Compact(l.Exclude)

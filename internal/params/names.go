@@ -1,0 +1,36 @@
+package params
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// ColumnNames gives the user's name for the column in each role.
+type ColumnNames map[string]string
+
+// Many lists the columns of a role that takes many, in the order of its STRUCT.
+func (n ColumnNames) Many(role string) (names []string) {
+	for {
+		name, ok := n[fmt.Sprintf("%s %d", role, len(names))]
+		if !ok {
+			return names
+		}
+		names = append(names, name)
+	}
+}
+
+// IndexOfName finds a column's name in a list, or gives -1.
+func IndexOfName(names []string, name string) int {
+	return slices.IndexFunc(names, func(other string) bool { return FoldName(other) == FoldName(name) })
+}
+
+func DecodeColumnNames(encoded string) (names ColumnNames) {
+	// Only misuse of the internal functions passes anything else, and then no names will do.
+	_ = json.Unmarshal([]byte(encoded), &names)
+	return names
+}
+
+// FoldName is how column names are compared.
+func FoldName(name string) string { return strings.ToLower(strings.Trim(name, " ")) }
