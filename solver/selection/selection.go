@@ -154,10 +154,13 @@ func (p Problem) checkedLimits() (*limits.Limits, error) {
 	if p.Function.f == nil {
 		return nil, errors.New("selection: the problem has no function")
 	}
-	l, name := p.Limits, p.Name
-	if name == nil {
-		name = strconv.Itoa
+	if p.Name == nil {
+		p.Name = strconv.Itoa
 	}
+	return p.Limits.checked(p.Function.f.Traits().Items, p.Name)
+}
+
+func (l Limits) checked(items int, name func(item int) string) (*limits.Limits, error) {
 	spec := limits.Spec{K: l.K, Cost: l.Cost, Budget: l.Budget, Include: l.Include, Exclude: l.Exclude, Independent: l.Independent}
 	for i, quota := range l.Quotas {
 		if quota.Name == "" {
@@ -165,5 +168,5 @@ func (p Problem) checkedLimits() (*limits.Limits, error) {
 		}
 		spec.Quotas = append(spec.Quotas, limits.Quota(quota))
 	}
-	return limits.New(p.Function.f.Traits().Items, spec, name)
+	return limits.New(items, spec, name)
 }

@@ -17,6 +17,8 @@ type Prover struct {
 	limits *limits.Limits
 	oracle *limits.Oracle
 	lowest float64
+	// Watch, if set, sees each later linear bound on f with what it proves. It must not keep the slopes.
+	Watch func(constant float64, slopes []float64, bound float64)
 }
 
 // NewProver starts from the ceiling of f and from the best sum of single values.
@@ -45,11 +47,14 @@ func (p *Prover) Offer(bound float64) { p.lowest = min(p.lowest, bound) }
 
 // linear uses f(S) ≤ constant + Σ slopes over S, and returns the bound that follows.
 func (p *Prover) linear(constant float64, slopes []float64) float64 {
+	bound := constant
 	for _, item := range p.limits.Forced {
-		constant += slopes[item]
+		bound += slopes[item]
 	}
-	bound := constant + p.oracle.Solve(slopes, nil)
-	p.Offer(bound)
+	bound += p.oracle.Solve(slopes, nil)
+	if p.Offer(bound); p.Watch != nil {
+		p.Watch(constant, slopes, bound)
+	}
 	return bound
 }
 
