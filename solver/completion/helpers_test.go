@@ -104,8 +104,6 @@ func rmse(m *Model, entries []entry) float64 {
 	return math.Sqrt(squaredError(m, entries) / float64(len(entries)))
 }
 
-func finalError(r *Result) float64 { return r.Trace[len(r.Trace)-1].Error }
-
 // denseOf is the model's matrix without its biases.
 func denseOf(m *Model) *mat.Dense {
 	x := mat.NewDense(len(m.Rows), len(m.Columns), nil)
