@@ -98,7 +98,7 @@ func newBall(ctx context.Context, p *spectral.Pattern, trace float64, seed uint6
 // that error goes with the square of the eigenvector's residual.
 const (
 	oracleSteps    = 64
-	oracleResidual = 2.0
+	oracleResidual = 0.5
 	oracleLoosest  = 0.05
 )
 
