@@ -19,7 +19,7 @@ func init() {
 	defineSolver("duckwolfe_complete", solveCompletion)
 }
 
-// maxHeldEntries keeps one solve, at about 130 bytes an entry, within 7 GB.
+// maxHeldEntries is lower than for a selection: a solve keeps about ten numbers for each.
 const maxHeldEntries = 50_000_000
 
 // entrySink collects one group's entries.
