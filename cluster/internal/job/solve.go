@@ -1,0 +1,202 @@
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
+
+	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
+	"github.com/duckwolfe/duckwolfe/internal/params"
+	"github.com/duckwolfe/duckwolfe/internal/training"
+	"github.com/duckwolfe/duckwolfe/solver/fit"
+)
+
+// solveJob fits on a sample of the rows, and then measures the model on all of them.
+type solveJob struct {
+	*job
+	reading training.Options
+	call    *params.FitCall
+	// ignored are the columns that are left out for not being numeric.
+	ignored []string
+}
+
+func (j *job) solveSteps(o *params.Options) (steps []flow.Step, err error) {
+	s := &solveJob{job: j, reading: training.Options{Target: o.Text("target", ""), Weight: o.Text("weight_col", ""),
+		Features: o.Texts("features"), Classify: params.ParseLoss(o).Classifies(), Sample: j.sampleSize, Seed: j.seed}}
+	if s.call, err = params.ParseFitCall(o); err != nil {
+		return nil, err
+	}
+	if !o.Given("target") {
+		return nil, errors.New("target must be the name of the column to predict")
+	}
+	if err := s.findColumns(o); err != nil {
+		return nil, err
+	}
+	tree, samples := mergeTree("sample", taskLevels, s.mergeSamples)
+	steps = slices.Concat([]flow.Step{{Name: "sample", From: tasksStep, Do: s.sample}}, tree, []flow.Step{{Name: "fit", From: samples, Do: s.fit}})
+	model := "fit"
+	for round := 1; round <= s.rounds(); round++ {
+		sum, adjust := fmt.Sprint("sum", round), fmt.Sprint("adjust", round)
+		tree, sums := mergeTree(sum, taskLevels, mergeSums)
+		steps = slices.Concat(steps, []flow.Step{{Name: sum, From: tasksStep, Side: model, Do: s.sum}}, tree,
+			[]flow.Step{{Name: adjust, From: sums, Side: model, Do: s.adjust}})
+		model = adjust
+	}
+	return append(steps, flow.Step{Name: "write", From: model, Do: s.report}), nil
+}
+
+// findColumns lists those to read in the files' order, which is that of the weights in SQL.
+func (s *solveJob) findColumns(o *params.Options) error {
+	for _, option := range []string{"target", "weight_col", "features"} {
+		for i, name := range o.Texts(option) {
+			at, err := findColumn(s.first, option, name)
+			if err != nil {
+				return err
+			}
+			if params.IndexOfName(o.Texts(option), name) < i {
+				return fmt.Errorf("%s lists the column %q twice", option, name)
+			}
+			s.columns = append(s.columns, at)
+		}
+	}
+	for at, field := range s.first.Schema.Fields() {
+		switch {
+		case s.reading.Features != nil || slices.Contains(s.columns, at):
+		case training.IsFeature(field.Type):
+			s.columns = append(s.columns, at)
+		default:
+			s.ignored = append(s.ignored, field.Name)
+		}
+	}
+	slices.Sort(s.columns)
+	s.columns = slices.Compact(s.columns)
+	return nil
+}
+
+// eachPage reads the task in a call.
+func (s *solveJob) eachPage(ctx context.Context, call *flow.Call, scan *training.Scan, add func(*training.Page) error) error {
+	t, err := decode[task](call.Messages[0])
+	if err != nil {
+		return err
+	}
+	scan.PartOf(t.InputRows)
+	return s.read(ctx, call.Key, t, func(batch arrow.RecordBatch, position int64) error {
+		return scan.ReadRecord(ctx, batch, position, add)
+	})
+}
+
+func (s *solveJob) sample(ctx context.Context, call *flow.Call) error {
+	scan := training.NewScan(s.reading)
+	sample := scan.NewSample()
+	err := s.eachPage(ctx, call, scan, func(page *training.Page) error {
+		sample.Add(page, 0, page.Len())
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	saved, err := sample.MarshalBinary()
+	if err == nil {
+		call.Send(call.Key/fanIn, saved)
+	}
+	return err
+}
+
+func (s *solveJob) gather(messages [][]byte) (*training.Scan, *training.Sample, error) {
+	scan := training.NewScan(s.reading)
+	merged := scan.NewSample()
+	for i, message := range messages {
+		sample, err := scan.Load(message)
+		if err != nil {
+			return nil, nil, err
+		}
+		merged.Merge(sample)
+		messages[i] = nil
+	}
+	return scan, merged, nil
+}
+
+func (s *solveJob) mergeSamples(_ context.Context, messages [][]byte) ([]byte, error) {
+	_, merged, err := s.gather(messages)
+	if err != nil {
+		return nil, err
+	}
+	return merged.MarshalBinary()
+}
+
+// fit solves on the merged sample.
+func (s *solveJob) fit(ctx context.Context, call *flow.Call) error {
+	scan, sample, err := s.gather(call.Messages)
+	if err != nil {
+		return err
+	}
+	rows, summary, err := sample.Finish(ctx)
+	if err != nil {
+		return err
+	}
+	flow.Count(ctx, RowsSkipped, int64(summary.Skipped))
+	flow.Count(ctx, "rows_sampled", int64(summary.Held))
+	m := model{Schema: scan.Schema(), Summary: summary, Settled: summary.Held == 0}
+	if summary.Held > 0 {
+		problem, err := s.call.ProblemFor(summary.Features)
+		if err != nil {
+			return err
+		}
+		if m.Fit, err = fit.Solve(ctx, rows, problem, s.call.Settings); err != nil {
+			return err
+		}
+		m.Trial = m.Fit.Intercept
+		s.warn(ctx, m.Fit)
+	}
+	call.Send(0, encode(m))
+	return nil
+}
+
+func (s *solveJob) warn(ctx context.Context, result fit.Result) {
+	if s.ignored != nil {
+		log.Warnf(ctx, "left out the columns that are not numeric: %q", s.ignored)
+	}
+	if s.call.Problem.Radius == 0 && result.Radius > 0 {
+		log.Warnf(ctx, "no radius was given, so the gap speaks of the radius %v", result.Radius)
+	}
+	if result.Status != fit.Converged {
+		log.Warnf(ctx, "the fit to the sample stopped short of tol, with objective %.6g and gap %.3g", result.Objective, result.Gap)
+	}
+}
+
+// report writes the rows of sfw_solve.
+func (s *solveJob) report(ctx context.Context, call *flow.Call) error {
+	m, err := decode[model](call.Messages[0])
+	if err != nil {
+		return err
+	}
+	features, weights, gap := m.Summary.Features, m.Fit.Weights, 0.0
+	if m.Summary.Held > 0 {
+		problem, err := s.call.ProblemFor(features)
+		if err != nil {
+			return err
+		}
+		if gap, err = problem.Gap(ctx, m.Fit, m.Sums); err != nil {
+			return err
+		}
+		if !problem.NoIntercept {
+			features, weights = append(features, training.Intercept), append(weights, m.Fit.Intercept)
+		}
+	}
+	for i := range weights {
+		weights[i] += 0 // −0 becomes 0
+	}
+	n := len(features)
+	number := func(x float64) arrow.Array { return doubles(slices.Repeat([]float64{x}, n)) }
+	text := func(t string) arrow.Array { return texts(slices.Repeat([]string{t}, n)...) }
+	negative, positive := nullTexts(n), nullTexts(n)
+	if classes := m.Summary.Classes; classes != nil {
+		negative, positive = text(classes[0]), text(classes[1])
+	}
+	return s.write(ctx, []string{"feature", "weight", "objective", "gap", "loss", "negative_class", "positive_class"},
+		texts(features...), doubles(weights), number(m.Sums.Loss/m.Sums.Weight), number(gap), text(string(s.call.Problem.Loss)), negative, positive)
+}
