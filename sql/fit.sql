@@ -4,7 +4,8 @@ CREATE TEMP MACRO duckwolfe_fitted(function, /* arguments of sfw_solve */) AS TA
 WITH duckwolfe_solve AS (FROM duckwolfe_call(function, 'fit_call', {
         'radius': radius, 'T': T, 'loss': loss, 'domain': domain, 'method': method, 'intercept': intercept, 'standardize': standardize,
         'lower': lower, 'upper': upper, 'tol': tol, 'batch': batch, 'rho': rho, 'step': step, 'seed': seed, 'delta': delta,
-        'stream': stream, 'constraints': (FROM duckwolfe_table(function, 'constraints', constraints, NULL)), 'details': function = 'sfw_run'})),
+        'stream': stream, 'per_col': per_col,
+        'constraints': (FROM duckwolfe_table(function, 'constraints', constraints, NULL)), 'details': function = 'sfw_run'})),
     duckwolfe_none AS (SELECT NULL::BIGINT AS duckwolfe_call),
     duckwolfe_scan AS (
         SELECT duckwolfe_open(duckwolfe_query(), function, 'fit', {

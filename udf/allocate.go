@@ -49,11 +49,12 @@ func parseAllocateLimits(o *options) (allocateLimits, error) {
 	if items.Given && len(items.IDs) == 0 {
 		return allocateLimits{}, errors.New("items lists no item, so nothing can be allocated")
 	}
-	limits := allocateLimits{&params.Candidates{ItemsTable: items}, o.Constraints()}
+	constraints := o.Constraints()
+	var named []string
 	if !o.Given("per_col") {
-		limits.candidates.Watch(limits.constraints.Variables())
+		named = constraints.Variables()
 	}
-	return limits, nil
+	return allocateLimits{params.NewCandidates(items, named), constraints}, nil
 }
 
 // allocateCall is the options that act once the rows are held.
@@ -100,6 +101,9 @@ type heldAudience struct {
 
 func (s *allocateSink) prepare(ctx context.Context) (*heldAudience, error) {
 	return s.audience.get(func() (a *heldAudience, err error) {
+		if err := s.candidates.CheckSeen(); err != nil {
+			return nil, err
+		}
 		more := slices.Concat(s.candidates.IDs, s.candidates.Seen()) // a sample may miss an item that a constraint names
 		a = new(heldAudience)
 		if a.Ratings, err = s.finish(ctx, more...); err != nil || a.Users == 0 {
@@ -139,6 +143,7 @@ func allocate(ctx context.Context, shared *allocateCall, held *allocateSink) (ro
 	source.Users, source.UsersHeld, source.Sampled = a.Users, a.Table.Users, a.Sampled
 	source.Rows, source.RowsSkipped, row.Summary.Method = a.Rows, a.Skipped, string(c.settings.Method)
 	if a.Users == 0 { // every row had a NULL
+		row.Summary.Status = noRows
 		return row, nil
 	}
 	c.constraints = held.constraints

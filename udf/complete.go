@@ -31,7 +31,7 @@ type entrySink struct {
 func (s *entrySink) Merge(other *entrySink) error { return s.ratingsSink.Merge(other.ratingsSink) }
 
 func openEntries(_ context.Context, o *options) (func(columnNames) (*entrySink, error), error) {
-	scan := &ratingsScan{options: arrowio.RatingsOptions{
+	scan := &ratingsScan{users: "row ids", options: arrowio.RatingsOptions{
 		Sample: o.Sample(), Seed: o.Seed(), MaxRows: maxHeldEntries, Least: -1e100, Graph: o.Flag("psd", false)}}
 	if scan.options.Graph {
 		o.Refuse("is not for psd := true, whose rows are also its columns", "sample")
@@ -79,7 +79,7 @@ type completeResult struct {
 	Gap         *float64           `sql:"gap"`
 	Error       *float64           `sql:"error"`
 	Radius      *float64           `sql:"radius"`
-	Status      *string            `sql:"status"`
+	Status      string             `sql:"status"`
 	Rank        int                `sql:"rank"`
 	Centered    bool               `sql:"centered"`
 	HeldOutRMSE *float64           `sql:"held_out_rmse"`
@@ -115,7 +115,7 @@ func solveCompletion(ctx context.Context, c completeCall, held *entrySink) (comp
 	if err != nil {
 		return completeResult{}, err
 	}
-	row := completeResult{Rows: entries.Rows, RowsHeld: entries.Table.Rows(), RowsSkipped: entries.Skipped,
+	row := completeResult{Status: noRows, Rows: entries.Rows, RowsHeld: entries.Table.Rows(), RowsSkipped: entries.Skipped,
 		Sampled: entries.Sampled, Method: string(c.settings.Method)}
 	if row.RowsHeld == 0 { // every row had a NULL
 		return row, nil
@@ -133,7 +133,7 @@ func solveCompletion(ctx context.Context, c completeCall, held *entrySink) (comp
 func (row *completeResult) fill(result *completion.Result, entries *arrowio.Ratings) {
 	last := result.Trace[len(result.Trace)-1]
 	row.Objective, row.Gap, row.Error, row.Radius = &result.Objective, known(result.Gap), &last.Error, &result.Radius
-	row.Status, row.Centered, row.HeldOutRMSE = new(string(result.Status)), result.Centered, known(result.HeldOutRMSE)
+	row.Status, row.Centered, row.HeldOutRMSE = string(result.Status), result.Centered, known(result.HeldOutRMSE)
 	row.Rank, row.Iterations, row.Seconds = len(result.Model.Rows[0].Factors), last.Iteration, last.Seconds
 	for i, profile := range result.Model.Rows {
 		row.Model = append(row.Model, profileRow{rowSide, entries.UserID(i), profile.Factors, profile.Bias})

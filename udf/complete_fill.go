@@ -10,6 +10,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/statements"
 	"github.com/duckwolfe/duckwolfe/solver/completion"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
@@ -50,11 +51,12 @@ func fillSQL(r request, source string) (string, error) {
 		places[i] = "duckwolfe_text(" + places[i] + ")"
 	}
 	encoded, err := json.Marshal(r)
-	return fmt.Sprintf("SELECT duckwolfe_row.*, duckwolfe_fill((FROM duckwolfe_model), duckwolfe_names, %s) AS prediction "+
+	filled := fmt.Sprintf("SELECT duckwolfe_row.*, duckwolfe_fill((FROM duckwolfe_model), duckwolfe_names, %s) AS prediction "+
 		"FROM (SELECT %s, COLUMNS(lambda c: %s NOT IN (%s)) FROM (SELECT duckwolfe_check(%s, cast_to_type(NULL, duckwolfe_source)) "+
 		"AS duckwolfe_names, duckwolfe_source AS duckwolfe_row, *, 1 AS %s FROM %s AS duckwolfe_source))",
 		strings.Join(places, ", "), strings.Join(p.front, ", "), foldNameSQL, strings.Join(p.taken, ", "),
-		quote(string(encoded)), filler, from), err
+		statements.Quote(string(encoded)), filler, from)
+	return fmt.Sprintf("SELECT COLUMNS(lambda c: c <> '%s') FROM (%s)", fileEnd, filled), err
 }
 
 func fillBatch(arguments []arrow.Array) ([]*float64, error) {
@@ -71,12 +73,12 @@ func fillBatch(arguments []arrow.Array) ([]*float64, error) {
 				return nil, err
 			}
 		}
-		model, rowID, columnID := models.byGroup[groupAt(arguments[2], row)], groupAt(arguments[3], row), groupAt(arguments[4], row)
+		model, rowID, columnID := models.find(groupAt(arguments[2], row)), groupAt(arguments[3], row), groupAt(arguments[4], row)
 		if model == nil || !rowID.valid || !columnID.valid {
 			continue
 		}
-		rowProfile, rowSeen := model[rowSide].find(rowID.text)
-		columnProfile, columnSeen := model[columnSide].find(columnID.text)
+		rowProfile, rowSeen := model.rows.find(rowID.text)
+		columnProfile, columnSeen := model.columns.find(columnID.text)
 		if !rowSeen || !columnSeen {
 			models.noted.Do(func() {
 				monitor.Noticef(c.query.ctx, "the model lacks some ids, first in the pair (%q, %q): each counts as the average id",

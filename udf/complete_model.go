@@ -10,6 +10,9 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/apache/arrow-go/v18/arrow"
+
+	"github.com/duckwolfe/duckwolfe/internal/ids"
 	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/completion"
 )
@@ -21,21 +24,20 @@ func init() {
 
 // savedMatrices has one model for each group, or one under the zero key.
 type savedMatrices struct {
-	byGroup map[groupKey]savedMatrix
-	noted   sync.Once // that an id was missing
+	byGroup[savedMatrix]
+	noted sync.Once // that an id was missing
 }
 
-// savedMatrix is a model's two sides, by name.
-type savedMatrix map[string]*savedSide
+type savedMatrix struct{ rows, columns savedSide }
 
 type savedSide struct {
-	places   map[string]int
+	places   ids.Map[int]
 	profiles []completion.Profile
 	average  completion.Profile
 }
 
 func (s *savedSide) find(id string) (profile completion.Profile, seen bool) {
-	if place, seen := s.places[id]; seen {
+	if place, seen := s.places.Find(id); seen {
 		return s.profiles[place], true
 	}
 	return s.average, false
@@ -48,28 +50,23 @@ func parseSavedMatrices(ctx context.Context, o *options) (*savedMatrices, error)
 		return nil, errors.New("model is NULL or has no rows: pass the rows of sfw_complete")
 	}
 	_, columns := structColumns(batch.Column(0))
-	places, err := findModelColumns(names.Many("columns"), o.Text(perOption, ""))
+	places, err := findModelColumns(o, names.Many("columns"), columns)
 	if err != nil {
 		return nil, err
 	}
-	models := &savedMatrices{byGroup: map[groupKey]savedMatrix{}}
+	models := new(savedMatrices)
 	for row := 0; row < int(batch.NumRows()) && ctx.Err() == nil; row++ {
 		cell := func(name string) (key groupKey) {
-			if place, ok := places[name]; ok {
+			if place := places[name]; place >= 0 {
 				key = groupAt(columns[place], row)
 			}
 			return key
 		}
-		group := cell("per")
-		if models.byGroup[group] == nil {
-			group.text = strings.Clone(group.text)
-			models.byGroup[group] = savedMatrix{rowSide: {places: map[string]int{}}, columnSide: {places: map[string]int{}}}
-		}
-		if err := models.byGroup[group].add(cell("side").text, cell("id"), cell("bias").text, cell("factors").text); err != nil {
+		if err := models.at(cell("per")).add(cell("side").text, cell("id"), cell("bias").text, cell("factors").text); err != nil {
 			return nil, err
 		}
 	}
-	for _, model := range models.byGroup {
+	for _, model := range models.all {
 		if err := model.finish(); err != nil {
 			return nil, cmp.Or(ctx.Err(), err)
 		}
@@ -77,33 +74,28 @@ func parseSavedMatrices(ctx context.Context, o *options) (*savedMatrices, error)
 	return models, ctx.Err()
 }
 
-func findModelColumns(names []string, perName string) (map[string]int, error) {
-	places := map[string]int{}
+func findModelColumns(o *options, names []string, columns []arrow.Array) (places map[string]int, err error) {
+	places = map[string]int{}
 	for _, name := range []string{"side", "id", "factors", "bias"} {
 		if places[name] = params.IndexOfName(names, name); places[name] < 0 {
 			return nil, fmt.Errorf("model needs the columns side, id, factors and bias, as sfw_complete gives them, and has %q", names)
 		}
 	}
-	if perName != "" {
-		if places["per"] = params.IndexOfName(names, "per"); places["per"] < 0 {
-			places["per"] = params.IndexOfName(names, perName)
-		}
-		if places["per"] < 0 {
-			return nil, errors.New("per_col needs a model with a column per: fit it with per_col, or leave that out here")
-		}
-	}
-	return places, nil
+	places["per"], err = modelGroupColumn(o, names, columns)
+	return places, err
 }
 
-func (m savedMatrix) add(sideName string, id groupKey, bias, factors string) error {
-	side := m[sideName]
-	if side == nil {
+func (m *savedMatrix) add(sideName string, id groupKey, bias, factors string) error {
+	side := &m.rows
+	if sideName == columnSide {
+		side = &m.columns
+	} else if sideName != rowSide {
 		return fmt.Errorf("model has the side %q: it must be %q or %q", sideName, rowSide, columnSide)
 	}
 	if !id.valid {
 		return errors.New("model has a row whose id is NULL")
 	}
-	if _, repeated := side.places[id.text]; repeated {
+	if side.places.Has(id.text) {
 		return fmt.Errorf("model has the %s %q twice: pass the rows of one fit, or per_col if it has one for each group", sideName, id.text)
 	}
 	numbers := make([]float64, 0, 2+strings.Count(factors, ","))
@@ -114,17 +106,17 @@ func (m savedMatrix) add(sideName string, id groupKey, bias, factors string) err
 		}
 		numbers = append(numbers, number)
 	}
-	side.places[strings.Clone(id.text)] = len(side.profiles)
+	side.places.Set(id.text, len(side.profiles))
 	side.profiles = append(side.profiles, completion.Profile{Bias: numbers[0], Factors: numbers[1:]})
 	return nil
 }
 
-func (m savedMatrix) finish() error {
-	if len(m[rowSide].profiles) == 0 || len(m[columnSide].profiles) == 0 {
+func (m *savedMatrix) finish() error {
+	if len(m.rows.profiles) == 0 || len(m.columns.profiles) == 0 {
 		return errors.New("model needs both sides, row and column: pass all the rows of sfw_complete")
 	}
-	rank := len(m[rowSide].profiles[0].Factors)
-	for _, side := range m {
+	rank := len(m.rows.profiles[0].Factors)
+	for _, side := range []*savedSide{&m.rows, &m.columns} {
 		for _, profile := range side.profiles {
 			if len(profile.Factors) != rank {
 				return fmt.Errorf("model has factors of unequal length, %d and %d: pass the rows of one fit", rank, len(profile.Factors))

@@ -93,12 +93,12 @@ type ascentSummary struct {
 	Value     *float64         `sql:"value"`
 	Bound     *float64         `sql:"bound"`
 	Guarantee *float64         `sql:"guarantee"`
-	Status    *string          `sql:"status"`
+	Status    string           `sql:"status"`
 }
 
 func (s *ascentSummary) fill(result *continuous.Result) {
 	s.Value, s.Bound, s.Guarantee = known(result.Value), known(result.Value+result.Gap), known(result.Guarantee)
-	s.Status = new(string(result.Status))
+	s.Status = string(result.Status)
 	for _, point := range result.Trace {
 		s.Trace = append(s.Trace, ascentTraceRow{point.Iteration, point.Samples, point.Value, point.Elapsed.Seconds()})
 	}

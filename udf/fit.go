@@ -63,7 +63,7 @@ func solveFit(ctx context.Context, c *fitCall, held *fitSink) (fitResult, error)
 	if err != nil {
 		return fitResult{}, err
 	}
-	row := fitResult{Status: "no_rows", Rows: done.Rows, RowsHeld: done.Held, RowsSkipped: done.Skipped, Sampled: done.Sampled(),
+	row := fitResult{Status: noRows, Rows: done.Rows, RowsHeld: done.Held, RowsSkipped: done.Skipped, Sampled: done.Sampled(),
 		Method: string(c.Settings.Method), Loss: string(c.Problem.Loss)}
 	if done.Held == 0 {
 		return row, nil

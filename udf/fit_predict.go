@@ -13,6 +13,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/internal/params"
+	"github.com/duckwolfe/duckwolfe/internal/statements"
 	"github.com/duckwolfe/duckwolfe/internal/training"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
@@ -47,11 +48,10 @@ func predictSQL(r request, source string) (string, error) {
 	return fmt.Sprintf("SELECT * EXCLUDE (duckwolfe_names, duckwolfe_row), "+
 		"duckwolfe_predict((FROM duckwolfe_model), duckwolfe_names, %s, duckwolfe_row) AS prediction "+
 		"FROM (SELECT *, duckwolfe_check(%s, cast_to_type(NULL, duckwolfe_source)) AS duckwolfe_names, duckwolfe_source AS duckwolfe_row "+
-		"FROM %s AS duckwolfe_source)", group, quote(string(encoded)), from), err
+		"FROM %s AS duckwolfe_source)", group, statements.Quote(string(encoded)), from), err
 }
 
-// savedModels has one model for each group, or one under the zero key.
-type savedModels map[groupKey]*savedModel
+type savedModels = byGroup[savedModel]
 
 type savedModel struct {
 	training.Model
@@ -60,7 +60,7 @@ type savedModel struct {
 }
 
 // parseSavedModels reads every column as text, which any way of saving keeps.
-func parseSavedModels(_ context.Context, o *options) (savedModels, error) {
+func parseSavedModels(_ context.Context, o *options) (*savedModels, error) {
 	batch, names := o.Table("model")
 	if batch == nil {
 		return nil, errors.New("model must be a table, view, CTE or file path, not NULL")
@@ -70,17 +70,13 @@ func parseSavedModels(_ context.Context, o *options) (savedModels, error) {
 	}
 	_, columns := structColumns(batch.Column(0))
 	place := func(name string) int { return params.IndexOfName(names.Many("columns"), name) }
-	feature, weight, loss, per := place("feature"), place("weight"), place("loss"), -1
+	feature, weight, loss := place("feature"), place("weight"), place("loss")
 	if feature < 0 || weight < 0 {
 		return nil, fmt.Errorf("model needs the columns feature and weight, as sfw_solve gives them, and has %q", names.Many("columns"))
 	}
-	if o.Given(perOption) {
-		if per = place("per"); per < 0 {
-			per = place(o.Text(perOption, ""))
-		}
-		if per < 0 {
-			return nil, errors.New("per_col needs a model with a column per: fit it with per_col, or leave that out here")
-		}
+	per, err := modelGroupColumn(o, names.Many("columns"), columns)
+	if err != nil {
+		return nil, err
 	}
 	cell := func(column, row int) groupKey {
 		if column < 0 {
@@ -90,28 +86,19 @@ func parseSavedModels(_ context.Context, o *options) (savedModels, error) {
 		key.text = strings.Clone(key.text)
 		return key
 	}
-	models := savedModels{}
+	models := new(savedModels)
 	for row := range int(batch.NumRows()) {
-		group := cell(per, row)
-		if models[group] == nil {
-			models[group] = &savedModel{seen: map[string]bool{}}
-		}
-		if err := models[group].add(cell(feature, row), cell(weight, row), fit.Loss(cell(loss, row).text)); err != nil {
+		if err := models.at(cell(per, row)).add(cell(feature, row), cell(weight, row), fit.Loss(cell(loss, row).text)); err != nil {
 			return nil, err
 		}
 	}
 	return models, nil
 }
 
-// groupAt borrows the array's memory.
-func groupAt(a arrow.Array, row int) groupKey {
-	if texts, ok := a.(*array.String); ok && texts.IsValid(row) {
-		return groupKey{texts.Value(row), true}
-	}
-	return groupKey{}
-}
-
 func (m *savedModel) add(feature, weight groupKey, loss fit.Loss) error {
+	if m.seen == nil {
+		m.seen = map[string]bool{}
+	}
 	value, err := strconv.ParseFloat(weight.text, 64)
 	switch {
 	case !feature.valid:
@@ -139,11 +126,11 @@ func predictBatch(arguments []arrow.Array) ([]*float64, error) {
 		for to = from + 1; to < n && handles[to] == handles[from] && groupAt(groups, to) == group; {
 			to++
 		}
-		c, models, err := callAt[savedModels](arguments[0], from)
+		c, models, err := callAt[*savedModels](arguments[0], from)
 		if err != nil {
 			return nil, err
 		}
-		model := models[group]
+		model := models.find(group)
 		if model == nil { // a group that the fit never saw
 			continue
 		}

@@ -81,9 +81,7 @@ func addMany(n columnNames, role role, given []string, all, left []arrow.Field) 
 	if len(given) > 0 || role.place == manyIfNamed {
 		taken = slices.DeleteFunc(slices.Clone(all), func(c arrow.Field) bool { return params.IndexOfName(given, c.Name) < 0 })
 	}
-	for i, column := range taken {
-		n[fmt.Sprintf("%s %d", role.name, i)] = column.Name
-	}
+	n.SetMany(role.name, fieldNames(taken))
 }
 
 // foldNameSQL is the twin of params.FoldName.
@@ -107,6 +105,10 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 		return taken
 	})
 
+	if err := r.checkNames(columns, left); err != nil {
+		return nil, err
+	}
+
 	names := columnNames{}
 	for _, role := range l.roles {
 		var column arrow.Field
@@ -118,11 +120,14 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 			continue
 		case len(given) > 0:
 			column = named[params.FoldName(given[0])]
-		case role.place != onlyIfNamed && len(left) > 0:
+		case role.place != onlyIfNamed && len(left) > 0 && left[0].Name != fileEnd:
 			column, left = left[0], left[1:]
+		case role.place == byPosition && len(left) > 0:
+			return nil, fmt.Errorf("%s has no column left for the %s, and a folder's column is not taken by position: "+
+				"name it with an option, or select (%s) in a CTE; it has (%s)", l.argument, role.name, l.listRoles(), listColumns(columns))
 		case role.place == byPosition:
 			return nil, fmt.Errorf("%s has no column left for the %s: it needs (%s) and has (%s)",
-				l.argument, role.name, l.positionalRoles(), listColumns(columns))
+				l.argument, role.name, l.listRoles(), listColumns(columns))
 		default:
 			continue
 		}
@@ -130,6 +135,9 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 			return nil, fmt.Errorf("%w; %s has (%s)", err, l.argument, listColumns(columns))
 		}
 		names[role.name] = column.Name
+	}
+	if r.Layout == "constraints" {
+		names.SetMany(params.Unused, fieldNames(left))
 	}
 	return names, nil
 }
@@ -164,18 +172,20 @@ func (r role) accept(column arrow.Field) error {
 	return fmt.Errorf("the %s column %q is %s but must be %s: %s", r.name, column.Name, kind, need, fix)
 }
 
-func (l layout) positionalRoles() string {
-	var names []string
+func (l layout) positionalRoles() (names []string) {
 	for _, role := range l.roles {
 		if role.place == byPosition || role.place == byPositionOrOne {
 			names = append(names, role.name)
 		}
 	}
-	return strings.Join(names, ", ")
+	return names
 }
+
+func (l layout) listRoles() string { return strings.Join(l.positionalRoles(), ", ") }
 
 func listColumns(columns []arrow.Field) string {
 	const most = 30
+	columns = slices.DeleteFunc(slices.Clone(columns), func(c arrow.Field) bool { return c.Name == fileEnd })
 	var names []string
 	for _, column := range columns[:min(most, len(columns))] {
 		names = append(names, fmt.Sprintf("%q", column.Name))

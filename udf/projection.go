@@ -9,6 +9,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/internal/params"
+	"github.com/duckwolfe/duckwolfe/internal/statements"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
 
@@ -110,9 +111,9 @@ func (r request) rowsSQL(source string) (string, error) {
 		return "", err
 	}
 	checked := fmt.Sprintf("SELECT duckwolfe_check(%s, cast_to_type(NULL, duckwolfe_source)) AS duckwolfe_names, *, 1 AS %s "+
-		"FROM %s AS duckwolfe_source", quote(string(encoded)), filler, from)
+		"FROM %s AS duckwolfe_source", statements.Quote(string(encoded)), filler, from)
 
-	p := projection{front: []string{"duckwolfe_names"}, taken: []string{quote("duckwolfe_names")}}
+	p := projection{front: []string{"duckwolfe_names"}, taken: []string{statements.Quote("duckwolfe_names")}}
 	per := "NULL"
 	if names := r.Named[perOption]; len(names) > 0 {
 		per = p.add(p.take(names[0]))
@@ -143,12 +144,12 @@ func (r request) rowsSQL(source string) (string, error) {
 			continue
 		}
 		if role.kind == asID {
-			types = append(types, quote(role.name)+": CASE WHEN false THEN "+place+" END") // cast_to_type refuses an untyped NULL
+			types = append(types, statements.Quote(role.name)+": CASE WHEN false THEN "+place+" END") // cast_to_type refuses an untyped NULL
 		}
 		if !role.takesMany() {
 			place = role.convert(place)
 		}
-		fields = append(fields, quote(role.name)+": "+place)
+		fields = append(fields, statements.Quote(role.name)+": "+place)
 	}
 	return fmt.Sprintf("SELECT {%s} AS duckwolfe_row, #1 AS duckwolfe_names, {%s} AS duckwolfe_types, %s AS duckwolfe_per "+
 		"FROM (SELECT %s, %s FROM (%s))", strings.Join(fields, ", "), strings.Join(append(types, "'none': NULL"), ", "),
@@ -171,7 +172,7 @@ func (p *projection) add(expression string) string {
 func (p *projection) take(names ...string) string {
 	first := len(p.taken)
 	for _, name := range names {
-		p.taken = append(p.taken, quote(params.FoldName(name)))
+		p.taken = append(p.taken, statements.Quote(params.FoldName(name)))
 	}
 	return fmt.Sprintf("COLUMNS(lambda c: %s IN (%s))", foldNameSQL, strings.Join(p.taken[first:], ", "))
 }
@@ -202,6 +203,3 @@ func (r role) convert(column string) string {
 	}
 	return column
 }
-
-// quote writes text as a SQL string literal.
-func quote(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }

@@ -84,7 +84,7 @@ type minimizeResult struct {
 		Method    string            `sql:"method"`
 		Objective *float64          `sql:"objective"`
 		Gap       *float64          `sql:"gap"`
-		Status    *string           `sql:"status"`
+		Status    string            `sql:"status"`
 	} `sql:"summary"`
 	Terms termsSummary `sql:"terms"`
 }
@@ -105,10 +105,10 @@ func minimizeQuadratic(ctx context.Context, c *minimizeCall, held *termsSink) (r
 			return continuous.Minimize(ctx, q, region, c.settings)
 		})
 	summary := &row.Summary
-	if summary.Method = string(c.settings.Method); result == nil {
+	if summary.Method, summary.Status = string(c.settings.Method), noRows; result == nil {
 		return row, err
 	}
-	summary.Objective, summary.Gap, summary.Status = known(result.Value), known(result.Gap), new(string(result.Status))
+	summary.Objective, summary.Gap, summary.Status = known(result.Value), known(result.Gap), string(result.Status)
 	for _, point := range result.Trace {
 		summary.Trace = append(summary.Trace, descentTraceRow{point.Iteration, point.Samples, point.Value, point.Elapsed.Seconds()})
 	}
@@ -134,7 +134,7 @@ func maximizeQuadratic(ctx context.Context, c *continuousCall, held *termsSink) 
 		func(q continuous.Quadratic, limits continuous.Limits) (*continuous.Result, error) {
 			return continuous.Maximize(ctx, q, limits, c.settings)
 		})
-	if row.Summary.Method = string(c.settings.Method); result != nil {
+	if row.Summary.Method, row.Summary.Status = string(c.settings.Method), noRows; result != nil {
 		row.Summary.fill(result)
 		row.Monotone = &result.Monotone
 	}

@@ -1,6 +1,7 @@
 package udf
 
 import (
+	"cmp"
 	"context"
 	"sync"
 
@@ -19,16 +20,22 @@ var ratingsLayout = layout{"source", []role{
 }}
 
 // ratingsScan is what the sinks of one scan of ratings share.
-type ratingsScan struct{ options arrowio.RatingsOptions }
+type ratingsScan struct {
+	options arrowio.RatingsOptions
+	users   string // what a notice calls them, if not users
+}
 
 func (s *ratingsScan) newSink(names columnNames) *ratingsSink {
 	options := s.options
 	options.Names = names
-	return &ratingsSink{arrowio.NewRatingsCollector(options)}
+	return &ratingsSink{arrowio.NewRatingsCollector(options), cmp.Or(s.users, "users")}
 }
 
 // ratingsSink collects one group's ratings.
-type ratingsSink struct{ collector *arrowio.RatingsCollector }
+type ratingsSink struct {
+	collector *arrowio.RatingsCollector
+	users     string
+}
 
 func (s *ratingsSink) Add(batch arrow.RecordBatch, from, to int) error {
 	return s.collector.Add(batch, from, to)
@@ -44,10 +51,13 @@ func (s *ratingsSink) finish(ctx context.Context, moreItems ...string) (*arrowio
 	}
 	noteSkipped(ctx, r.Skipped, r.Rows)
 	if r.Sampled {
-		monitor.Noticef(ctx, "sampled %d of about %d users; the answer and its proof speak of the sample", r.Table.Users, r.Users)
+		monitor.Noticef(ctx, "sampled %d of about %d %s; the answer and its proof speak of the sample", r.Table.Users, r.Users, s.users)
 	}
 	return r, nil
 }
+
+// noRows is the status of a solve whose every row was skipped.
+const noRows = "no_rows"
 
 func noteSkipped(ctx context.Context, skipped, rows int) {
 	if skipped > 0 {

@@ -6,9 +6,11 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
+	"github.com/duckwolfe/duckwolfe/internal/ids"
 	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
@@ -21,7 +23,7 @@ func init() {
 	defineScan("score", func(_ context.Context, o *options) (func(columnNames) (*scoreSink, error), error) {
 		scan := &ratingsScan{options: arrowio.RatingsOptions{MaxRows: math.MaxInt32}}
 		objective, chosen := params.ParseObjective(o, &scan.options), parseSelection(o)
-		scan.options.Keep = func(item string) bool { return chosen.anywhere[item] }
+		scan.options.Keep = chosen.watch.Matches
 		return func(names columnNames) (*scoreSink, error) {
 			return &scoreSink{ratingsSink: scan.newSink(names), objective: objective, chosen: chosen}, nil
 		}, nil
@@ -32,24 +34,17 @@ func init() {
 	defineSolver("duckwolfe_score", solveScore)
 }
 
-// groupKey is a value of per_col as text.
-type groupKey struct {
-	text  string
-	valid bool
-}
-
 // savedSelection is the selection argument.
 type savedSelection struct {
-	// byGroup has all the items under the zero key unless grouped.
-	byGroup  map[groupKey][]string
-	grouped  bool
-	anywhere map[string]bool
+	items   byGroup[[]string] // all under the zero key unless grouped
+	grouped bool
+	watch   *ids.Watch
 }
 
 // parseSelection takes the column named item, or else the first. With per_col,
 // a column named per or like per_col says which group each item is for.
-func parseSelection(o *options) savedSelection {
-	s := savedSelection{byGroup: map[groupKey][]string{}, anywhere: map[string]bool{}}
+func parseSelection(o *options) *savedSelection {
+	s := new(savedSelection)
 	batch, names := o.Table("selection")
 	if batch == nil {
 		o.Failf("selection must be a table, view, CTE or file path, not NULL")
@@ -66,55 +61,77 @@ func parseSelection(o *options) savedSelection {
 	if o.Given(perOption) {
 		per = named("per", perOption)
 	}
+	if item < 0 && named("selection", "") >= 0 && named("trace", "") >= 0 {
+		o.Failf("selection is a row of a _run function: pass its picks, as a CTE with SELECT unnest(selection, recursive := true)")
+	}
 	if item < 0 {
 		if item = 0; per == 0 {
 			item = 1
 		}
 	}
 	s.grouped = per >= 0
+	var all []string
 	for row := range columns.Len() {
 		if columns.Field(item).IsNull(row) {
 			continue
 		}
 		var group groupKey
-		if s.grouped && columns.Field(per).IsValid(row) {
-			group = groupKey{strings.Clone(columns.Field(per).ValueStr(row)), true}
+		if s.grouped {
+			group = groupAt(columns.Field(per), row)
 		}
-		id := strings.Clone(columns.Field(item).ValueStr(row))
-		s.byGroup[group], s.anywhere[id] = append(s.byGroup[group], id), true
+		id, items := strings.Clone(columns.Field(item).ValueStr(row)), s.items.at(group)
+		*items, all = append(*items, id), append(all, id)
 	}
+	s.watch = ids.NewWatch(all)
 	return s
+}
+
+// numbered lists those of a group's items that have ratings.
+func (s *savedSelection) numbered(group groupKey, ratings *arrowio.Ratings) (set []int) {
+	if !s.grouped {
+		group = groupKey{}
+	}
+	items := s.items.find(group)
+	if items == nil {
+		return nil
+	}
+	for _, id := range *items {
+		id, _ = s.watch.Spelling(id)
+		if item, rated := ratings.FindItem(id); rated {
+			set = append(set, item)
+		}
+	}
+	slices.Sort(set)
+	return slices.Compact(set)
 }
 
 type scoreSink struct {
 	*ratingsSink
 	objective selection.Objective
-	chosen    savedSelection
+	chosen    *savedSelection
 	value     prepared[*float64]
+}
+
+func (s *scoreSink) Add(batch arrow.RecordBatch, from, to int) error {
+	seeItems(s.chosen.watch.See, s.objective, batch, from, to)
+	return s.ratingsSink.Add(batch, from, to)
 }
 
 func (s *scoreSink) Merge(other *scoreSink) error { return s.ratingsSink.Merge(other.ratingsSink) }
 
 func solveScore(ctx context.Context, group groupKey, held *scoreSink) (*float64, error) {
 	return held.value.get(func() (*float64, error) {
+		if err := held.chosen.watch.CheckOverlap("selection"); err != nil {
+			return nil, err
+		}
 		ratings, err := held.finish(ctx)
 		if err != nil || ratings.Users == 0 {
 			return nil, err
 		}
-		if !held.chosen.grouped {
-			group = groupKey{}
-		}
-		var set []int
-		for _, id := range held.chosen.byGroup[group] {
-			if item, rated := ratings.FindItem(id); rated {
-				set = append(set, item)
-			}
-		}
-		slices.Sort(set)
 		function, err := selection.FromRatings(ctx, &ratings.Table, held.objective)
 		if err != nil {
 			return nil, err
 		}
-		return known(function.Value(slices.Compact(set))), nil
+		return known(function.Value(held.chosen.numbered(group, ratings))), nil
 	})
 }

@@ -32,11 +32,16 @@ type selectSink struct {
 }
 
 func (s *selectSink) Add(batch arrow.RecordBatch, from, to int) error {
-	s.candidates.See(batch.Column(1), from, to)
-	if s.objective.Kind == selection.Cut {
-		s.candidates.See(batch.Column(0), from, to)
-	}
+	seeItems(s.candidates.See, s.objective, batch, from, to)
 	return s.ratingsSink.Add(batch, from, to)
+}
+
+// seeItems shows the columns that hold items: in a cut, both ends of an edge.
+func seeItems(see func(items arrow.Array, from, to int), objective selection.Objective, batch arrow.RecordBatch, from, to int) {
+	see(batch.Column(1), from, to)
+	if objective.Kind == selection.Cut {
+		see(batch.Column(0), from, to)
+	}
 }
 
 func (s *selectSink) Merge(other *selectSink) error { return s.ratingsSink.Merge(other.ratingsSink) }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
+	"github.com/duckwolfe/duckwolfe/internal/statements"
 	"github.com/duckwolfe/duckwolfe/internal/tabular"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
@@ -18,10 +19,10 @@ import (
 // request says what the columns of a text file are for.
 func (r request) sourceSQL(source string) (string, error) {
 	if !strings.ContainsAny(source, "./*") {
-		return "query_table(" + quote(source) + ")", nil
+		return "query_table(" + statements.Quote(source) + ")", nil
 	}
 	encoded, err := json.Marshal(r)
-	return fmt.Sprintf("query(duckwolfe_source_sql(%s, %s, current_database()))", quote(source), quote(string(encoded))), err
+	return fmt.Sprintf("query(duckwolfe_source_sql(%s, %s, current_database()))", statements.Quote(source), statements.Quote(string(encoded))), err
 }
 
 var quotedName = regexp.MustCompile(`^("[^"]*")+$`)
@@ -48,7 +49,7 @@ func definePlanner(name string, parameters []capi.Parameter, plan func(*capi.Cli
 
 // tableOrFileSQL prefers a table to a file of the same name, as DuckDB does.
 func (r request) tableOrFileSQL(client *capi.Client, source, database string) (string, error) {
-	table := "FROM query_table(" + quote(source) + ")"
+	table := "FROM query_table(" + statements.Quote(source) + ")"
 	name := source
 	if quotedName.MatchString(source) {
 		name = strings.ReplaceAll(source[1:len(source)-1], `""`, `"`)
@@ -56,7 +57,7 @@ func (r request) tableOrFileSQL(client *capi.Client, source, database string) (s
 		return table, nil
 	}
 	if client.HasTable("temp", "main", name) || client.HasTable(database, "main", name) {
-		return "FROM " + quoteName(name), nil
+		return "FROM " + statements.QuoteName(name), nil
 	}
 	text, err := r.filesSQL(client, []string{name}, nil)
 	if _, unlisted := errors.AsType[listingError](err); unlisted && (name != source || !looksLikePath(name)) {
@@ -75,8 +76,6 @@ func isQualifiedTable(client *capi.Client, source, database string) bool {
 	}
 	return false
 }
-
-func quoteName(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 
 func looksLikePath(source string) bool {
 	if strings.HasPrefix(source, `"`) || strings.HasSuffix(source, `"`) { // as in "my schema".csv

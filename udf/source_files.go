@@ -12,6 +12,7 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/internal/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/params"
+	"github.com/duckwolfe/duckwolfe/internal/statements"
 	"github.com/duckwolfe/duckwolfe/internal/tabular"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
@@ -53,7 +54,7 @@ func (r request) filesSQL(client *capi.Client, patterns []string, options *tabul
 		if options != nil {
 			return "", fmt.Errorf("the options are for text files and workbooks, and %q is %s: leave them out", paths[0], kind)
 		}
-		return nativeSQL(reader, paths), nil
+		return r.nativeSQL(reader, paths), nil
 	}
 	if options == nil {
 		options = &tabular.Options{}
@@ -89,26 +90,35 @@ var nativeReaders = map[string]string{
 	"db": "read_duckdb", "ddb": "read_duckdb", "duckdb": "read_duckdb",
 }
 
-func nativeSQL(reader string, paths []string) string {
+func (r request) nativeSQL(reader string, paths []string) string {
 	var list, asText []string
 	for _, path := range paths {
 		if !tabular.IsRemote(path) {
 			path = tabular.EscapeWildcards(path)
 		}
-		list = append(list, quote(path))
+		list = append(list, statements.Quote(path))
 	}
 	arguments := "[" + strings.Join(list, ", ") + "]"
 	if len(paths) > 1 {
 		// Otherwise later files are cast to the first one's types, which may round.
 		arguments += ", union_by_name := true"
 	}
+	own := "FROM " + reader + "(" + arguments + ", hive_partitioning := false)"
 	for _, name := range tabular.CodedPartitions(paths) {
-		asText = append(asText, quote(name)+": 'VARCHAR'")
+		asText = append(asText, statements.Quote(name)+": 'VARCHAR'")
 	}
 	if len(asText) > 0 {
 		arguments += ", hive_types := {" + strings.Join(asText, ", ") + "}"
 	}
-	return "FROM " + reader + "(" + arguments + ")"
+	whole := "FROM " + reader + "(" + arguments + ")"
+	if len(tabular.Partitions(paths)) > 0 {
+		return r.nativeFoldersSQL(own, whole, paths)
+	}
+	return whole
+}
+
+func (r request) noticeSQL(notice string) string {
+	return "duckwolfe_file_notice(duckwolfe_query(), " + statements.Quote(r.Function+": "+notice) + ")"
 }
 
 // scanSQL names and casts the columns of duckwolfe_file_scan, and gives the
@@ -119,12 +129,20 @@ func (r request) scanSQL(table *tabular.Table) (string, error) {
 	var columns, conditions []string
 	for i := first; i < len(table.Columns); i++ {
 		column := &table.Columns[i]
-		columns = append(columns, fmt.Sprintf("CAST(duckwolfe_%d AS %s) AS %s", i, column.SQLType(), quoteName(column.Name)))
+		columns = append(columns, fmt.Sprintf("CAST(duckwolfe_%d AS %s) AS %s", i, column.SQLType(), statements.QuoteName(column.Name)))
+	}
+	if own := slices.IndexFunc(table.Columns[first:], func(c tabular.Column) bool { return c.Partition }); own >= 0 {
+		if r.readsByPosition() {
+			columns = slices.Insert(columns, own, "1 AS "+fileEnd)
+		}
+		if notice := r.folderNotice(table.Paths); notice != "" && own < valuePlace {
+			notices = append(notices, notice)
+		}
 	}
 	for _, notice := range slices.Concat(table.Notices, notices) {
-		conditions = append(conditions, "duckwolfe_file_notice(duckwolfe_query(), "+quote(r.Function+": "+notice)+")")
+		conditions = append(conditions, r.noticeSQL(notice))
 	}
-	text := fmt.Sprintf("SELECT %s FROM duckwolfe_file_scan(%s)", strings.Join(columns, ", "), quote(string(plan)))
+	text := fmt.Sprintf("SELECT %s FROM duckwolfe_file_scan(%s)", strings.Join(columns, ", "), statements.Quote(string(plan)))
 	if len(conditions) > 0 {
 		const most = 8
 		text += " WHERE (SELECT " + strings.Join(conditions[:min(most, len(conditions))], " AND ") + ")"
@@ -150,11 +168,13 @@ func (r request) assignColumns(table *tabular.Table) (first int, notices []strin
 		role, used := r.roleOf(column.Name, names)
 		switch {
 		case r.Layout == "":
-			column.UseAsAny()
+			column.UseAsAny(table.Whole)
 		case !used:
 			continue
 		case role.kind == asText && role.place == manyOrRest:
 			column.UseAsWritten()
+		case role.kind == asText && role.place == byPosition:
+			column.UseAsKey()
 		case role.kind == asID || role.kind == asText:
 			column.UseAsID()
 		case role.kind == asNumber:
@@ -169,7 +189,10 @@ func (r request) assignColumns(table *tabular.Table) (first int, notices []strin
 
 // untyped gives fields that every role accepts.
 func untyped(columns []tabular.Column) (fields []arrow.Field) {
-	for _, column := range columns {
+	for i, column := range columns {
+		if column.Partition && (i == 0 || !columns[i-1].Partition) {
+			fields = append(fields, arrow.Field{Name: fileEnd})
+		}
 		fields = append(fields, arrow.Field{Name: column.Name, Type: arrow.PrimitiveTypes.Float64})
 	}
 	return fields

@@ -71,6 +71,9 @@ func run(ctx context.Context, o *options, log *logger) error {
 	for _, name := range j.unusedVariables() {
 		log.printf("Notice: the job does not mention %s, which --set gives", name)
 	}
+	if err := j.checkVariables(); err != nil {
+		return err
+	}
 	in, err := findInputs(o.inputs, j)
 	if err != nil {
 		return err

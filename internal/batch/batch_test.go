@@ -198,3 +198,23 @@ func TestStateOfFormat1(t *testing.T) {
 	save(t, path, `{"format":99}`)
 	command(t, line, exitFailed, "newer release")
 }
+
+func TestUnsetVariableKeepsTheOutput(t *testing.T) {
+	workIn(t, "a.csv", "a\n1\n", "out.csv", "good", "job.sql", "FROM input WHERE a >= GetVariable( 'Least' ) -- getvariable('other')",
+		"default.sql", "SET VARIABLE least = coalesce(getvariable('least'), 1); FROM input WHERE a >= getvariable('least')")
+	command(t, "job.sql --input a.csv --output out.csv --set laest=1", exitFailed, "give --set least=VALUE")
+	wantFile(t, "out.csv", "good")
+	command(t, "default.sql --input a.csv --output out.csv", 0)
+	wantFile(t, "out.csv", "a\n1\n")
+}
+
+func TestDoubtfulInputGivesANotice(t *testing.T) {
+	workIn(t, "job.sql", "SELECT item FROM scg_select(input, 2)", "v.csv", "u,i,v\n1,1.1,1\n2,1.10,1\n3,1.10,1\n", "year=2024/a.csv", "u,i\n1,a\n")
+	command(t, "job.sql --input v.csv --output out.csv", 0, `"1.1" and "1.10" in the column "i"`, "types := {'i': 'VARCHAR'}")
+	command(t, "job.sql --input v.csv --output out.csv --read types:={'i':'VARCHAR'}", 0)
+	wantFile(t, "out.csv", "item\n1.10\n1.1\n")
+	value(t, "COPY (SELECT 1 AS u, 'a' AS i) TO 'year=2024/a.parquet'")
+	for _, format := range []string{"csv", "parquet"} {
+		command(t, "job.sql --output out.csv --input year=2024/a."+format, 0, `"year" comes from a folder's name`)
+	}
+}

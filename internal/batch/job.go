@@ -63,18 +63,11 @@ func (j *job) texts() []string {
 	for _, statement := range j.statements {
 		for _, token := range statements.Tokens(statement) {
 			if mark := token.Text[:1]; !token.Open && (mark == "'" || mark == `"`) {
-				texts = append(texts, strings.ReplaceAll(token.Text[1:len(token.Text)-1], mark+mark, mark))
+				texts = append(texts, unquote(token.Text))
 			}
 		}
 	}
 	return texts
-}
-
-func (j *job) unusedVariables() []string {
-	script := strings.ToLower(strings.Join(j.statements, "\n") + j.read)
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(j.variables)), func(name string) bool {
-		return strings.Contains(script, quote(name)) || strings.Contains(script, "$"+name)
-	})
 }
 
 // run runs the job on a new database, and gives the number of rows written.
@@ -104,11 +97,11 @@ func (j *job) run(ctx context.Context, inputs []string, output string, m monitor
 
 func (j *job) setup(inputs []string) (setup []string) {
 	for name, value := range j.variables {
-		setup = append(setup, fmt.Sprintf(`SET VARIABLE "%s" = %s`, strings.ReplaceAll(name, `"`, `""`), valueSQL(value)))
+		setup = append(setup, "SET VARIABLE "+statements.QuoteName(name)+" = "+valueSQL(value))
 	}
 	var paths []string
 	for _, path := range inputs {
-		paths = append(paths, quote(tabular.EscapeWildcards(path)))
+		paths = append(paths, statements.Quote(tabular.EscapeWildcards(path)))
 	}
 	arguments := "[" + strings.Join(paths, ", ") + "]"
 	if j.read != "" {
@@ -120,7 +113,7 @@ func (j *job) setup(inputs []string) (setup []string) {
 func (j *job) execute(ctx context.Context, conn *sql.Conn, draft string) (rows int64, err error) {
 	for i, statement := range j.statements {
 		if i == j.result {
-			copying := fmt.Sprintf("COPY (FROM (\n%s\n)) TO %s (%s, USE_TMP_FILE false)", statement, quote(draft), formats[j.format])
+			copying := fmt.Sprintf("COPY (FROM (\n%s\n)) TO %s (%s, USE_TMP_FILE false)", statement, statements.Quote(draft), formats[j.format])
 			err = conn.QueryRowContext(ctx, copying).Scan(&rows)
 		} else {
 			_, err = conn.ExecContext(ctx, statement)

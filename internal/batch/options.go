@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/duckwolfe/duckwolfe/internal/statements"
 )
 
 type options struct {
@@ -96,14 +98,12 @@ var plainNumber = regexp.MustCompile(`^-?(0|[1-9]\d*)(\.\d+)?([eE][-+]?\d+)?$`)
 // is plainly one, and otherwise text. Single quotes around it make it text.
 func valueSQL(value string) string {
 	if len(value) >= 2 && value[0] == '\'' && value[len(value)-1] == '\'' {
-		return quote(value[1 : len(value)-1])
+		return statements.Quote(value[1 : len(value)-1])
 	}
 	const mostDigits = 38 // of a DECIMAL or a HUGEINT
 	_, err := strconv.ParseFloat(value, 64)
 	if err == nil && plainNumber.MatchString(value) && len(value) <= mostDigits || value == "true" || value == "false" {
 		return value
 	}
-	return quote(value)
+	return statements.Quote(value)
 }
-
-func quote(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }

@@ -4,11 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync/atomic"
+	"sync"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
-	"github.com/duckwolfe/duckwolfe/internal/column"
 	"github.com/duckwolfe/duckwolfe/internal/ids"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
@@ -18,12 +17,9 @@ type Candidates struct {
 	*ItemsTable
 	Include, exclude []string
 
-	// An id in include or exclude may be missing from one group or from a
-	// sample, so it is unknown only if the whole scan never meets it.
-	watched []string
-	seen    []atomic.Bool
-	unseen  atomic.Int64
-	index   atomic.Pointer[watchIndex]
+	listed, named *ids.Watch // the table's ids, and those that other arguments name
+	match         sync.Once
+	matchErr      error
 }
 
 func ParseCandidates(o *Options) (*Candidates, error) {
@@ -31,84 +27,81 @@ func ParseCandidates(o *Options) (*Candidates, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Candidates{ItemsTable: table, Include: o.Texts("include"), exclude: o.Texts("exclude")}
+	c := NewCandidates(table, slices.Concat(o.Texts("include"), o.Texts("exclude")))
+	c.Include, c.exclude = o.Texts("include"), o.Texts("exclude")
 	for _, id := range c.Include {
-		if _, listed := table.RowOf[id]; table.Given && !listed {
-			return nil, fmt.Errorf("include names the item %q, which items does not list: add it there, or leave it out", id)
+		if table.Given && !c.listed.Matches(id) {
+			return nil, notListed(id)
 		}
 	}
-	c.Watch(slices.Concat(c.Include, c.exclude))
 	return c, nil
 }
 
-// Watch starts to look out for the ids that the table does not list.
-func (c *Candidates) Watch(ids []string) {
-	for _, id := range ids {
-		if _, listed := c.RowOf[id]; !listed {
-			c.watched = append(c.watched, id)
-		}
-	}
-	slices.Sort(c.watched)
-	c.watched = slices.Compact(c.watched)
-	c.seen = make([]atomic.Bool, len(c.watched))
-	c.unseen.Store(int64(len(c.watched)))
+func notListed(id string) error {
+	return fmt.Errorf("include names the item %q, which items does not list: add it there, or leave it out", id)
 }
 
-// watchIndex finds the watched ids in the source's type of id.
-type watchIndex struct {
-	ids     *ids.Dictionary
-	watched []int // by code
+// NewCandidates looks out for the table's ids and for the named ones.
+func NewCandidates(table *ItemsTable, named []string) *Candidates {
+	return &Candidates{ItemsTable: table, listed: ids.NewWatch(table.IDs), named: ids.NewWatch(named)}
 }
 
-// See notes which watched ids are among some rows.
+// See takes note of some of the source's ids.
 func (c *Candidates) See(items arrow.Array, from, to int) {
-	var rows ids.Column
-	if c.unseen.Load() == 0 || rows.Read(items, from, to) != nil {
-		return
-	}
-	index := c.index.Load()
-	if index == nil {
-		index = &watchIndex{ids: ids.Like(&rows)}
-		for i, id := range c.watched {
-			if _, err := index.ids.Add(id); err == nil {
-				index.watched = append(index.watched, i)
-			}
-		}
-		c.index.Store(index)
-	}
-	for row := range to - from {
-		code, found := index.ids.FindRow(&rows, row)
-		if found && !column.IsNull(items, from+row) && !c.seen[index.watched[code]].Swap(true) {
-			c.unseen.Add(-1)
-		}
-	}
+	c.listed.See(items, from, to)
+	c.named.See(items, from, to)
 }
 
-// Seen lists the watched ids that the scan has met.
-func (c *Candidates) Seen() (ids []string) {
-	for i, id := range c.watched {
-		if c.seen[i].Load() {
-			ids = append(ids, id)
-		}
-	}
-	return ids
-}
+// Seen lists the named ids that the scan has met.
+func (c *Candidates) Seen() []string { return c.named.Seen() }
 
-// CheckSeen is for when the scan has ended.
+// CheckSeen is for when the scan has ended. From then on, every id here is
+// written as the source writes it.
 func (c *Candidates) CheckSeen() error {
+	c.match.Do(func() { c.matchErr = c.respell() })
+	return c.matchErr
+}
+
+func (c *Candidates) respell() (err error) {
 	if c.Given && len(c.IDs) == 0 {
 		return errors.New("items lists no item, so nothing can be picked")
 	}
-	for i := 0; c.unseen.Load() > 0 && i < len(c.watched); i++ {
-		if id := c.watched[i]; !c.seen[i].Load() {
-			list := "exclude"
-			if slices.Contains(c.Include, id) {
-				list = "include"
-			}
-			return fmt.Errorf("%s names the unknown item %q, which no row of the source has: correct the id, or leave it out", list, id)
+	if err := c.listed.CheckOverlap("items"); err != nil {
+		return err
+	}
+	written := c.IDs
+	c.IDs, c.RowOf = make([]string, len(written)), make(map[string]int, len(written))
+	for row, id := range written {
+		c.IDs[row], _ = c.listed.Spelling(id)
+		if other, twice := c.RowOf[c.IDs[row]]; twice {
+			return fmt.Errorf("items lists one item twice, as %q and as %q: keep one row for each item", written[other], id)
+		}
+		c.RowOf[c.IDs[row]] = row
+	}
+	if c.Include, err = c.respellList("include", c.Include); err != nil {
+		return err
+	}
+	for _, id := range c.Include {
+		if _, listed := c.RowOf[id]; c.Given && !listed {
+			return notListed(id)
 		}
 	}
-	return nil
+	c.exclude, err = c.respellList("exclude", c.exclude)
+	return err
+}
+
+func (c *Candidates) respellList(option string, list []string) (respelled []string, err error) {
+	for _, id := range list {
+		spelling, known := c.named.Spelling(id)
+		if !known && !c.listed.Matches(id) {
+			return nil, fmt.Errorf("%s names the unknown item %q, which no row of the source has: correct the id, or leave it out", option, id)
+		}
+		if !known {
+			spelling, _ = c.listed.Spelling(id)
+		}
+		respelled = append(respelled, spelling)
+	}
+	return respelled, nil
 }
 
 // Limits numbers the limits for n items. find must know the included ids.

@@ -11,6 +11,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/internal/column"
+	"github.com/duckwolfe/duckwolfe/internal/ids"
 	"github.com/duckwolfe/duckwolfe/solver"
 )
 
@@ -34,9 +35,16 @@ type namedTerm struct {
 // the feasible set unseen, so a NULL is an error here, except that the sense
 // and rhs of a constraint need stand on only one of its rows.
 func (o *Options) Constraints() ConstraintTable {
-	rows, _ := o.Table("constraints")
+	rows, names := o.Table("constraints")
 	if rows == nil {
 		return nil
+	}
+	for _, name := range names.Many(Unused) {
+		if o.Given("per_col") && IndexOfName([]string{"per", o.Text("per_col", "")}, name) >= 0 {
+			o.Failf("constraints has the column %q, but every constraint holds in every group of per_col: "+
+				"leave the column out, or solve each group in a call of its own", name)
+			return nil
+		}
 	}
 	byName := map[string]*namedConstraint{}
 	for row := range int(rows.NumRows()) {
@@ -134,16 +142,14 @@ func (t ConstraintTable) Variables() (names []string) {
 // Among drops the terms whose variables are not in names, as if those were 0,
 // and returns one that it dropped. It is for a group that lacks some variables.
 func (t ConstraintTable) Among(names []string) (kept ConstraintTable, dropped string) {
-	known := map[string]bool{}
-	for _, name := range names {
-		known[FoldName(name)] = true
-	}
+	known := indexVariables(names)
 	for _, c := range t {
 		c.terms = slices.DeleteFunc(slices.Clone(c.terms), func(term namedTerm) bool {
-			if !known[FoldName(term.variable)] {
+			_, found := known.find(term.variable)
+			if !found {
 				dropped = term.variable
 			}
-			return !known[FoldName(term.variable)]
+			return !found
 		})
 		kept = append(kept, c)
 	}
@@ -156,23 +162,12 @@ func (t ConstraintTable) Resolve(names []string, what string) ([]solver.Constrai
 	if len(t) == 0 {
 		return nil, nil
 	}
-	const ambiguous = -1
-	exact, folded := map[string]int{}, map[string]int{}
-	for j, name := range names {
-		exact[name] = j
-		if _, taken := folded[FoldName(name)]; taken {
-			j = ambiguous
-		}
-		folded[FoldName(name)] = j
-	}
+	known := indexVariables(names)
 	constraints := make([]solver.Constraint, len(t))
 	for i, named := range t {
 		c := solver.Constraint{Name: named.name, Sense: named.sense, RHS: *named.rhs}
 		for _, term := range named.terms {
-			j, found := exact[term.variable]
-			if !found {
-				j, found = folded[FoldName(term.variable)]
-			}
+			j, found := known.find(term.variable)
 			if !found || j == ambiguous {
 				return nil, fmt.Errorf("constraint %q uses %q, which is not %s: choose from names such as %q",
 					named.name, term.variable, what, names[:min(8, len(names))])
@@ -182,4 +177,31 @@ func (t ConstraintTable) Resolve(names []string, what string) ([]solver.Constrai
 		constraints[i] = c
 	}
 	return constraints, nil
+}
+
+// variableIndex finds the place of a variable, as an id or else in any case.
+type variableIndex struct {
+	byID   ids.Map[int]
+	folded map[string]int
+}
+
+const ambiguous = -1
+
+func indexVariables(names []string) *variableIndex {
+	index := &variableIndex{folded: map[string]int{}}
+	for j, name := range names {
+		index.byID.Set(name, j)
+		if _, taken := index.folded[FoldName(name)]; taken {
+			j = ambiguous
+		}
+		index.folded[FoldName(name)] = j
+	}
+	return index
+}
+
+func (index *variableIndex) find(name string) (j int, found bool) {
+	if j, found = index.byID.Find(name); !found {
+		j, found = index.folded[FoldName(name)]
+	}
+	return j, found
 }

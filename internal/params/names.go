@@ -10,6 +10,16 @@ import (
 // ColumnNames gives the user's name for the column in each role.
 type ColumnNames map[string]string
 
+// Unused is the role of the columns of constraints that have no other.
+const Unused = "unused"
+
+// SetMany is the inverse of Many.
+func (n ColumnNames) SetMany(role string, names []string) {
+	for i, name := range names {
+		n[fmt.Sprintf("%s %d", role, i)] = name
+	}
+}
+
 // Many lists the columns of a role that takes many, in the order of its STRUCT.
 func (n ColumnNames) Many(role string) (names []string) {
 	for {

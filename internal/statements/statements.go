@@ -73,3 +73,6 @@ func appendTrimmed(list []string, text string) []string {
 
 // Quote writes text as a SQL literal.
 func Quote(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
+// QuoteName writes a name as a SQL identifier.
+func QuoteName(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }

@@ -11,6 +11,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/duckwolfe/duckwolfe/internal/statements"
 	"github.com/duckwolfe/duckwolfe/internal/xlsx"
 )
 
@@ -127,7 +128,7 @@ func (f *file) openWorkbook(r io.Reader, options *Options) error {
 	}
 	if options.Sheet == "" && len(sheet.Others) > 0 {
 		f.notices = append(f.notices, fmt.Sprintf("%s has several sheets, and %q was read: for another, %s",
-			f.label, sheet.Name, pass("sheet := "+literal(sheet.Others[0]))))
+			f.label, sheet.Name, pass("sheet := "+statements.Quote(sheet.Others[0]))))
 	}
 	f.text, f.separator = strings.NewReader(sheet.CSV), ","
 	return nil

@@ -56,7 +56,7 @@ func (t *Table) addColumns(f *file) {
 		c.profile.unnamed = i == 0 && f.headed && f.names[0] == ""
 		t.Columns = append(t.Columns, c)
 	}
-	for _, name := range partitionNames(t.Paths) {
+	for _, name := range Partitions(t.Paths) {
 		if t.find(name) < 0 {
 			t.Columns = append(t.Columns, Column{Name: name, Partition: true, profile: newProfile()})
 		}

@@ -24,8 +24,8 @@ func unescape(text string) string {
 	return text
 }
 
-// partitionNames gives the hive partitions that every path has, in DuckDB's order.
-func partitionNames(paths []string) []string {
+// Partitions gives the hive partitions that every path has, in DuckDB's order.
+func Partitions(paths []string) []string {
 	common, _ := partitions(paths[0])
 	for _, path := range paths[1:] {
 		names, _ := partitions(path)
@@ -46,7 +46,7 @@ func partitionCell(path, name string) cell {
 
 // CodedPartitions gives the hive partitions with values such as 007, which must be read as text.
 func CodedPartitions(paths []string) []string {
-	return slices.DeleteFunc(partitionNames(paths), func(name string) bool {
+	return slices.DeleteFunc(Partitions(paths), func(name string) bool {
 		return !slices.ContainsFunc(paths, func(path string) bool { return isCode(partitionCell(path, name).text) })
 	})
 }

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/duckwolfe/duckwolfe/internal/statements"
 )
 
 // Files opens files. Its errors match [fs.ErrPermission] where the user may not look.
@@ -62,7 +64,7 @@ func Glob(files Files, pattern string) ([]string, error) {
 	if g.err == nil && len(g.found) == 0 {
 		g.err = fmt.Errorf("%w %q", ErrNoFiles, pattern)
 		if info, err := os.Stat(path); err == nil && info.IsDir() {
-			g.err = fmt.Errorf("%q is a folder: give a pattern, such as %s", pattern, literal(strings.TrimSuffix(path, "/")+"/**/*.parquet"))
+			g.err = fmt.Errorf("%q is a folder: give a pattern, such as %s", pattern, statements.Quote(strings.TrimSuffix(path, "/")+"/**/*.parquet"))
 		}
 	}
 	slices.Sort(g.found)

@@ -16,6 +16,7 @@ type profile struct {
 	abbreviations      bool // has a word like EU, so that NA may be one too
 	firstNA, firstWord string
 	foreign            string // the first cell that is not UTF-8
+	spellings          spellings
 
 	unnamed   bool
 	uncounted bool // does not count 0, 1, 2 or 1, 2, 3
@@ -57,6 +58,7 @@ func (p *profile) add(c cell, options *Options, describe func() string) {
 
 func (p *profile) addNumber(text []byte, found readings) {
 	p.numbers++
+	p.spellings.add(text)
 	p.coded = p.coded || found&asNumber == 0
 	if found&asInteger == 0 {
 		p.points = p.points || bytes.IndexByte(text, '.') >= 0

@@ -6,6 +6,8 @@ import (
 	"io"
 	"strings"
 	"sync"
+
+	"github.com/duckwolfe/duckwolfe/internal/statements"
 )
 
 const blockSize = 512 << 10
@@ -187,7 +189,7 @@ func (c *Column) wholeNumber(text []byte) (int64, bool) {
 
 // misfit says why a cell is not of the column's type, and what to do.
 func (c *Column) misfit(text []byte) error {
-	retype := func(sql string) string { return fmt.Sprintf("types := {%s: '%s'}", literal(c.Name), sql) }
+	retype := func(sql string) string { return fmt.Sprintf("types := {%s: '%s'}", statements.Quote(c.Name), sql) }
 	found, noun := classify(text), types[c.Type].noun
 	_, fitsMark := c.number(text)
 	switch {
@@ -204,5 +206,5 @@ func (c *Column) misfit(text []byte) error {
 	}
 	shown := strings.Trim(excerpt(text), `"`)
 	return fmt.Errorf("is not %s: mend it, or %s if it stands for no value, or with %s if the column is text",
-		noun, pass("missing := ["+literal(shown)+"]"), retype("VARCHAR"))
+		noun, pass("missing := ["+statements.Quote(shown)+"]"), retype("VARCHAR"))
 }

@@ -8,6 +8,8 @@ package tabular
 import (
 	"fmt"
 	"strings"
+
+	"github.com/duckwolfe/duckwolfe/internal/statements"
 )
 
 // Options settle what a file leaves open. The zero value detects everything.
@@ -80,6 +82,7 @@ type Column struct {
 
 	declared string // the SQL type that the user gave
 	isID     bool
+	merged   string // two cells that may be ids, and are one number
 	profile  profile
 }
 
@@ -98,6 +101,13 @@ func (c *Column) UseAsID() {
 	case c.profile.fits&asWhole != 0 && c.Decimal == '.':
 		c.Type = Integer
 	default:
+		c.Type = Text
+	}
+}
+
+// UseAsKey is for the ids of a side table, which are matched with a source's as they are written.
+func (c *Column) UseAsKey() {
+	if c.isID = true; c.declared == "" && c.Type == Number {
 		c.Type = Text
 	}
 }
@@ -126,10 +136,13 @@ func (c *Column) UseAsData(widen bool) {
 }
 
 // UseAsAny is for a column of unknown use, where whole numbers and words
-// together may be ids.
-func (c *Column) UseAsAny() {
+// together may be ids. whole says that the sample was every row.
+func (c *Column) UseAsAny(whole bool) {
 	if c.profile.points || c.profile.commas {
 		c.UseAsData(false)
+	}
+	if c.declared == "" && c.Type == Number && c.profile.fits&asWhole == 0 {
+		c.merged = c.profile.spellings.merged(whole)
 	}
 }
 
@@ -140,9 +153,7 @@ func (c *Column) hasStray() bool {
 
 // IsRowNumber reports whether this is the unnamed index that pandas and R save.
 func (c *Column) IsRowNumber() bool {
-
 	return c.profile.unnamed && c.Type == Integer && c.declared == "" && !c.profile.uncounted
-
 }
 
 // Notices tell of the guesses that concern this column.
@@ -150,6 +161,10 @@ func (c *Column) Notices() (notices []string) {
 	if p := c.profile; p.foreign != "" {
 		notices = append(notices, fmt.Sprintf("%s is not UTF-8 and was read as Windows-1252: if that is wrong, %s",
 			p.foreign, pass("encoding := 'windows-1250' or another")))
+	}
+	if c.merged != "" {
+		notices = append(notices, fmt.Sprintf("%s in the column %q are read as one number: if they are ids, %s",
+			c.merged, c.Name, pass("types := {"+statements.Quote(c.Name)+": 'VARCHAR'}")))
 	}
 	if c.hasStray() && !c.isID {
 		notices = append(notices, fmt.Sprintf("%s is not a number, so the whole column was read as text: to read numbers, mend it, or %s",
@@ -167,8 +182,6 @@ func (c *Column) Notices() (notices []string) {
 
 // pass says how to give an option.
 func pass(option string) string { return "read the file with duckwolfe_read(path, " + option + ")" }
-
-func literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
 
 // excerpt shows a value from a file safely, and not at great length.
 func excerpt(text []byte) string {

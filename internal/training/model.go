@@ -31,6 +31,7 @@ type term struct {
 	column  int
 	weights []float64
 	keys    *ids.Dictionary // of a MAP, coded as places in weights
+	texts   ids.Map[int32]  // the same, for keys that are text
 }
 
 // Match finds the column behind each feature of a model. typeName is as in [Options].
@@ -107,6 +108,7 @@ func (t *term) add(kind kind, element string, whole bool, weight float64) bool {
 		if place = int(code); err != nil {
 			return false
 		}
+		t.texts.Set(element, code)
 	}
 	for len(t.weights) <= place {
 		t.weights = append(t.weights, 0)
@@ -190,11 +192,18 @@ func (t *term) addTo(out []float64, null []bool, r *Reading, from int) error {
 			weight := 0.0
 			if t.keys == nil {
 				weight = t.weights[at]
-			} else if code, known := t.keys.FindRow(&r.keys[t.column], start+at); known {
+			} else if code, known := t.findKey(&r.keys[t.column], start+at); known {
 				weight = t.weights[code]
 			}
 			out[i] += weight * value
 		}
 	}
 	return nil
+}
+
+func (t *term) findKey(keys *ids.Column, row int) (code int32, known bool) {
+	if keys.IsText() {
+		return t.texts.Find(keys.Text(row))
+	}
+	return t.keys.FindRow(keys, row)
 }
