@@ -4,7 +4,8 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
-	"strings"
+
+	"github.com/duckwolfe/duckwolfe/internal/training"
 )
 
 // ColumnNames gives the user's name for the column in each role.
@@ -43,4 +44,4 @@ func DecodeColumnNames(encoded string) (names ColumnNames) {
 }
 
 // FoldName is how column names are compared.
-func FoldName(name string) string { return strings.ToLower(strings.Trim(name, " ")) }
+func FoldName(name string) string { return training.Fold(name) }

@@ -37,9 +37,9 @@ type term struct {
 // Match finds the column behind each feature of a model. typeName is as in [Options].
 func (m *Model) Match(r *Reading, typeName func(arrow.Field) string) (*Predictor, error) {
 	fields := r.batch.Fields
-	columns := make(map[string]int, len(fields))
+	columns := new(ids.Map[int])
 	for i, field := range fields {
-		columns[Fold(field.Name)] = i
+		columns.Set(Fold(field.Name), i)
 	}
 	p, terms := &Predictor{loss: m.Loss}, map[int]*term{}
 	for i, feature := range m.Features {
@@ -76,14 +76,14 @@ func (m *Model) Match(r *Reading, typeName func(arrow.Field) string) (*Predictor
 }
 
 // locate finds a feature as a whole column, or as column[element].
-func locate(feature string, columns map[string]int) (column int, element string, whole bool) {
-	if column, found := columns[Fold(feature)]; found {
+func locate(feature string, columns *ids.Map[int]) (column int, element string, whole bool) {
+	if column, found := columns.Find(Fold(feature)); found {
 		return column, "", true
 	}
 	inner, closed := strings.CutSuffix(feature, "]")
 	for at := 0; closed && at < len(inner); at++ {
 		if inner[at] == '[' {
-			if column, found := columns[Fold(inner[:at])]; found {
+			if column, found := columns.Find(Fold(inner[:at])); found {
 				return column, inner[at+1:], false
 			}
 		}
