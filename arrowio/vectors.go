@@ -50,6 +50,9 @@ type vector struct {
 
 // NewVectorsCollector returns an empty collector.
 func NewVectorsCollector(options VectorsOptions) *VectorsCollector {
+	if !slices.IsSorted(options.Always) {
+		options.Always = slices.Sorted(slices.Values(options.Always))
+	}
 	options.MaxValues = cmp.Or(options.MaxValues, 500_000_000)
 	return &VectorsCollector{options: &options, ids: new(ids.Dictionary), limit: math.MaxUint64}
 }
@@ -109,7 +112,11 @@ func anyNull(a arrow.Array, from, to int) bool {
 }
 
 func (c *VectorsCollector) always(id func() string) bool {
-	return len(c.options.Always) > 0 && slices.Contains(c.options.Always, id())
+	if len(c.options.Always) == 0 {
+		return false
+	}
+	_, found := slices.BinarySearch(c.options.Always, id())
+	return found
 }
 
 func (c *VectorsCollector) check(rowIDs *ids.Column, row int, values []float64, weight float64) error {

@@ -3,6 +3,7 @@ package udf
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
@@ -25,6 +26,10 @@ func init() {
 		}
 		collect := arrowio.VectorsOptions{Sample: o.Sample(), Seed: o.Seed(), Always: o.Texts("include")}
 		items, err := params.ParseCandidates(o)
+		if err == nil && len(items.IDs) <= collect.Sample { // a short list of candidates must not be sampled away
+			collect.Always = append(collect.Always, items.IDs...)
+		}
+		slices.Sort(collect.Always)
 		return func(names columnNames) (*exemplarsSink, error) {
 			return &exemplarsSink{collector: arrowio.NewVectorsCollector(collect), column: names["vector"], rows: rows, candidates: items}, nil
 		}, err
