@@ -59,15 +59,9 @@ func (d *Dictionary) Encode(codes []int32, c *Column, rows []int32) error {
 			codes[i] = code
 		}
 	case d.kind == c.kind:
-		for i, row := range rows {
-			id := c.integers[row]
-			if len(d.slots) > 0 {
-				if s := d.slots[d.home(id)]; s.id == id && s.next != 0 {
-					codes[i] = s.next - 1
-					continue
-				}
-			}
-			codes[i] = d.addInteger(id)
+		for i := d.encodeKnown(codes, c.integers, rows); i < len(rows); {
+			codes[i] = d.addInteger(c.integers[rows[i]])
+			i += 1 + d.encodeKnown(codes[i+1:], c.integers, rows[i+1:])
 		}
 	default:
 		for i, row := range rows {
@@ -78,6 +72,24 @@ func (d *Dictionary) Encode(codes []int32, c *Column, rows []int32) error {
 		}
 	}
 	return nil
+}
+
+// encodeKnown encodes rows up to the first new id, and returns how many it did.
+// Without a call in it, the loop stays in registers.
+func (d *Dictionary) encodeKnown(codes []int32, integers []int64, rows []int32) int {
+	slots, shift := d.slots, d.shift
+	if len(slots) == 0 {
+		return 0
+	}
+	codes = codes[:len(rows)]
+	for i, row := range rows {
+		next := probe(slots, shift, integers[row]).next
+		if next == 0 {
+			return i
+		}
+		codes[i] = next - 1
+	}
+	return len(rows)
 }
 
 // Add returns the code of an id given as text, adding it if it is new.
@@ -189,12 +201,10 @@ func (d *Dictionary) addText(id string) int32 {
 	return code
 }
 
-func (d *Dictionary) home(id int64) uint64 { return uint64(id) * 0x9e3779b97f4a7c15 >> (d.shift & 63) }
-
 // probe finds the slot that holds an id, or the free one where it belongs.
-func (d *Dictionary) probe(id int64) *slot {
-	for at := d.home(id); ; at = (at + 1) & uint64(len(d.slots)-1) {
-		if s := &d.slots[at]; s.next == 0 || s.id == id {
+func probe(slots []slot, shift uint8, id int64) *slot {
+	for at := uint64(id) * 0x9e3779b97f4a7c15 >> (shift & 63); ; at = (at + 1) & uint64(len(slots)-1) {
+		if s := &slots[at]; s.id == id || s.next == 0 {
 			return s
 		}
 	}
@@ -204,7 +214,7 @@ func (d *Dictionary) findInteger(id int64) (int32, bool) {
 	if len(d.slots) == 0 {
 		return 0, false
 	}
-	next := d.probe(id).next
+	next := probe(d.slots, d.shift, id).next
 	return next - 1, next != 0
 }
 
@@ -212,7 +222,7 @@ func (d *Dictionary) addInteger(id int64) int32 {
 	if 2*len(d.integers) >= len(d.slots) {
 		d.resize(len(d.integers) + 1)
 	}
-	s := d.probe(id)
+	s := probe(d.slots, d.shift, id)
 	if s.next == 0 {
 		d.integers = append(d.integers, id)
 		*s = slot{id, int32(len(d.integers))}
@@ -228,6 +238,6 @@ func (d *Dictionary) resize(n int) {
 	}
 	d.slots, d.shift = make([]slot, 1<<bits), 64-bits
 	for code, id := range d.integers {
-		*d.probe(id) = slot{id, int32(code + 1)}
+		*probe(d.slots, d.shift, id) = slot{id, int32(code + 1)}
 	}
 }

@@ -81,7 +81,7 @@ func (r *run) searchFromGreedy() polish.Answer {
 // proveAndExplore lowers the bound, and looks beyond the search's local optimum.
 func (r *run) proveAndExplore(s *polish.Search) polish.Answer {
 	best, start := s.Answer(), s.Work()
-	r.prover.ByRelaxation(r.ctx, best, 2*r.effort(), func(proposal []int, spent int) float64 {
+	r.prover.ByRelaxation(r.ctx, best, 3*r.effort()/2, func(proposal []int, spent int) float64 {
 		// Polish keeps pace with the relaxation, whose late proposals are its best.
 		if s.Work()-start <= spent/4 {
 			s.Repair(proposal)

@@ -10,12 +10,20 @@ type facilityDual[V sparse.Real] struct {
 	prices, tops []float64
 	excess       []float64 // how much more than one item each user would take
 	direction    []float64
+	fronts       []front
+}
+
+// front is the start of a user's row that is above their price. Prices seldom
+// cross a rating, so knowing its ends saves reading the ratings at each step.
+type front struct {
+	length     int
+	last, next float64 // the ratings on either side of its end
 }
 
 func (f *facility[V]) Relax(set []int) Relaxation {
 	n := f.traits.Terms
 	r := &facilityDual[V]{facility: f, prices: make([]float64, n), tops: make([]float64, n),
-		excess: make([]float64, n), direction: make([]float64, n)}
+		excess: make([]float64, n), direction: make([]float64, n), fronts: make([]front, n)}
 	for _, item := range set {
 		raters, values := f.ByItem.Line(item)
 		for i, user := range raters {
@@ -36,15 +44,50 @@ func (r *facilityDual[V]) Linear(slopes []float64) (constant float64) {
 			continue
 		}
 		items, values := r.ByUser.Line(user)
-		values = values[:len(items)]
-		at := 0
-		for ; at < len(items) && float64(values[at]) > price; at++ {
-			slopes[items[at]] += weight * (float64(values[at]) - price)
+		f := &r.fronts[user]
+		if price >= f.last || price < f.next {
+			*f = frontAbove(values, price, f.length)
 		}
-		r.work += work(at + rowVisit)
+		if f.last == r.tops[user] {
+			addToEach(slopes, items[:f.length], weight*(f.last-price))
+			r.work += work(f.length/2 + rowVisit)
+			continue
+		}
+		addExcess(slopes, items[:f.length], values, weight, price)
+		r.work += work(f.length + rowVisit)
 	}
 	r.work += work(len(r.prices))
 	return constant
+}
+
+// frontAbove searches from a guess at the length. The first rating is above the price.
+func frontAbove[V sparse.Real](values []V, price float64, length int) front {
+	for length < len(values) && float64(values[length]) > price {
+		length++
+	}
+	for float64(values[length-1]) <= price {
+		length--
+	}
+	f := front{length: length, last: float64(values[length-1])}
+	if length < len(values) {
+		f.next = float64(values[length])
+	}
+	return f
+}
+
+//go:noinline
+func addToEach(slopes []float64, items []int32, amount float64) { // inlined, it runs out of registers
+	for _, item := range items {
+		slopes[item] += amount
+	}
+}
+
+//go:noinline
+func addExcess[V sparse.Real](slopes []float64, items []int32, values []V, weight, price float64) {
+	values = values[:len(items)]
+	for i, item := range items {
+		slopes[item] += weight * (float64(values[i]) - price)
+	}
 }
 
 // Tighten takes a projected subgradient step of Polyak's length. Keeping some of
