@@ -60,21 +60,50 @@ func recode(block *ratings.Block, users, items []int32) {
 }
 
 // keepUsers recodes the users and drops the rows of those whose new code is
-// negative. Each old block can be freed as soon as it has been read.
+// negative. It works in place, and packs the blocks so that emptied ones are freed.
 func (b *blocks) keepUsers(users []int32) {
-	old := b.list
-	*b = blocks{}
-	var values []float64
-	for i := range old {
-		block := &old[i]
-		values = values[:0]
-		for row, user := range block.User {
-			if code := users[user]; code >= 0 {
-				block.User[len(values)], block.Item[len(values)] = code, block.Item[row]
-				values = append(values, block.At(row))
-			}
+	packed := b.list[:0]
+	b.rows = 0
+	for _, block := range b.list {
+		if block.Value != nil {
+			block.Value = keepRows(&block, block.Value, users)
+		} else {
+			block.Value32 = keepRows(&block, block.Value32, users)
 		}
-		b.add(block.User[:len(values)], block.Item[:len(values)], values)
-		*block = ratings.Block{}
+		if b.rows += len(block.User); len(packed) > 0 {
+			pour(&packed[len(packed)-1], &block)
+		}
+		if len(block.User) > 0 {
+			packed = append(packed, block)
+		}
+	}
+	clear(b.list[len(packed):])
+	b.list = packed
+}
+
+func keepRows[V float32 | float64](block *ratings.Block, values []V, codes []int32) []V {
+	users, items, n := block.User, block.Item[:len(block.User)], 0
+	values = values[:len(users)]
+	for row, user := range users {
+		code := codes[user]
+		users[n], items[n], values[n] = code, items[row], values[row]
+		n += int(^code >> 31 & 1) // without a branch: shuffled rows would defeat prediction
+	}
+	block.User, block.Item = users[:n], items[:n]
+	return values[:n]
+}
+
+// pour moves rows from the end of a block to the room in another of the same kind.
+func pour(to, from *ratings.Block) {
+	if (to.Value == nil) != (from.Value == nil) {
+		return
+	}
+	left := max(0, len(from.User)-(cap(to.User)-len(to.User)))
+	to.User, to.Item = append(to.User, from.User[left:]...), append(to.Item, from.Item[left:]...)
+	from.User, from.Item = from.User[:left], from.Item[:left]
+	if from.Value != nil {
+		to.Value, from.Value = append(to.Value, from.Value[left:]...), from.Value[:left]
+	} else {
+		to.Value32, from.Value32 = append(to.Value32, from.Value32[left:]...), from.Value32[:left]
 	}
 }

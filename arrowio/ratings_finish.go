@@ -44,6 +44,9 @@ func (c *RatingsCollector) Finish(ctx context.Context, moreItems ...string) (*Ra
 	if err := c.trim(1); err != nil {
 		return nil, err
 	}
+	if c.limit < math.MaxUint64 {
+		c.forgetUnratedItems()
+	}
 	for _, id := range moreItems {
 		if _, err := c.items.Add(id); err != nil {
 			return nil, err

@@ -29,7 +29,9 @@ func (c *RatingsCollector) cutSample() error {
 	c.users, recoded = c.users.Select(kept)
 	c.weights = permute(c.weights, kept)
 	c.held.keepUsers(recoded)
-	c.forgetUnratedItems()
+	if c.items.Len() > c.held.rows/16 { // fewer take too little memory to be worth a pass
+		c.forgetUnratedItems()
+	}
 	return nil
 }
 
@@ -43,8 +45,8 @@ func (c *RatingsCollector) chooseUsers() (kept []int32) {
 	for user := range candidates {
 		candidates[user] = candidate{hash: c.users.Hash(int32(user), c.options.Seed), user: int32(user)}
 	}
-	for _, block := range c.held.list {
-		for _, user := range block.User {
+	for i := 0; i < len(c.held.list) && c.held.rows > c.options.MaxRows; i++ {
+		for _, user := range c.held.list[i].User {
 			candidates[user].rows++
 		}
 	}

@@ -4,6 +4,7 @@ package ids
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -77,13 +78,14 @@ func (c *Column) AppendAtMost(rows []int32, n int, seed, limit uint64) []int32 {
 		}
 		return rows
 	}
-	key := Mix(seed)
+	key, kept := Mix(seed), len(rows)
+	rows = slices.Grow(rows, n)[:kept+n]
 	for row, id := range c.integers[:n] {
-		if Mix(uint64(id)^key) <= limit {
-			rows = append(rows, int32(row))
+		if rows[kept] = int32(row); Mix(uint64(id)^key) <= limit {
+			kept++
 		}
 	}
-	return rows
+	return rows[:kept]
 }
 
 // Mix is the SplitMix64 hash. It and XXH3 decide who is in a seeded sample, so

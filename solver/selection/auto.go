@@ -48,11 +48,11 @@ func (r *run) continuousMethod() Method {
 	return NMSCG
 }
 
-// effort is the work allowed for each stage of a search: a fixed number of
-// passes over a large problem, and more over a small one, where they are cheap.
+// effort is the work allowed for each stage of a search: one pass over a
+// large problem, and more over a small one, where they are cheap.
 func (r *run) effort() int {
 	pass := r.traits.PassWork
-	return max(6*pass, min(r.taper(1000)*pass, 8_000_000))
+	return max(pass, min(r.taper(1000)*pass, 8_000_000))
 }
 
 // taper cuts an allowance down, to a tenth at most, for a tiny problem with no
@@ -81,7 +81,7 @@ func (r *run) searchFromGreedy() polish.Answer {
 // proveAndExplore lowers the bound, and looks beyond the search's local optimum.
 func (r *run) proveAndExplore(s *polish.Search) polish.Answer {
 	best, start := s.Answer(), s.Work()
-	r.prover.ByRelaxation(r.ctx, best, 3*r.effort()/2, func(proposal []int, spent int) float64 {
+	r.prover.ByRelaxation(r.ctx, best, max(3*r.effort()/2, 4*r.traits.PassWork), func(proposal []int, spent int) float64 {
 		// Polish keeps pace with the relaxation, whose late proposals are its best.
 		if s.Work()-start <= spent/4 {
 			s.Repair(proposal)

@@ -47,7 +47,7 @@ func newRun(ctx context.Context, problem Problem, settings Settings) (*run, erro
 }
 
 // fillDefaults makes a batch about as much work as the oracle, and all the
-// iterations a few passes over the data.
+// iterations as much as a stage of polish.
 func (r *run) fillDefaults() {
 	s, n := &r.settings, r.traits.Items
 	s.Method = cmp.Or(s.Method, Auto)
@@ -62,7 +62,7 @@ func (r *run) fillDefaults() {
 		s.Batch, s.Iterations = cmp.Or(s.Batch, 24), cmp.Or(s.Iterations, 100)
 	}
 	s.Batch = cmp.Or(s.Batch, min(max(16, oracleWork/sampleWork), r.traits.Terms, 4096))
-	s.Iterations = cmp.Or(s.Iterations, min(max(r.taper(200), 6*r.traits.PassWork/(s.Batch*sampleWork+oracleWork)), 2000))
+	s.Iterations = cmp.Or(s.Iterations, min(max(r.taper(200), r.effort()/(s.Batch*sampleWork+oracleWork)), 2000))
 }
 
 // Each use of randomness has a stream of its own, so that one can be skipped,

@@ -26,6 +26,21 @@ type trackedFacilitySet[V sparse.Real] struct{ *facilitySet[V] }
 func (s trackedFacilitySet[V]) Gains() []float64      { return s.gains }
 func (s trackedFacilitySet[V]) Gain(item int) float64 { return s.gains[item] }
 
+// StartWith finds the gains once, at the end, when the rows above each user's best are short.
+func (s trackedFacilitySet[V]) StartWith(items []int) (change float64) {
+	gains := s.gains
+	s.gains = nil
+	for _, item := range items {
+		change += s.Add(item)
+	}
+	s.gains = gains
+	clear(gains)
+	for user, served := range s.served {
+		s.shiftGains(user, served.best, V(s.top(user)), s.weights[user])
+	}
+	return change
+}
+
 func (f *facility[V]) NewSet(_ context.Context, tracking bool) Set {
 	s := &facilitySet[V]{facility: f, has: make([]bool, f.traits.Items), served: make([]service[V], f.traits.Terms)}
 	if !tracking {

@@ -72,6 +72,12 @@ type FlipTracker interface {
 	TracksLosses()
 }
 
+// Starter is a Set that, while empty, takes many items for less than one by one.
+type Starter interface {
+	// StartWith returns the change in f.
+	StartWith(items []int) float64
+}
+
 // Batcher is a Set that finds several gains for the price of one.
 type Batcher interface {
 	GainsOf(items []int) []float64

@@ -76,10 +76,14 @@ func (s *Search) Fits(item int) bool { return !s.has(item) && s.room.Fits(item) 
 
 // Add adds an item that fits.
 func (s *Search) Add(item int) {
+	s.enrol(item)
+	s.value += s.set.Add(item)
+}
+
+func (s *Search) enrol(item int) {
 	s.members = append(s.members, item)
 	s.place[item] = int32(len(s.members))
 	s.room.Take(item)
-	s.value += s.set.Add(item)
 }
 
 func (s *Search) remove(item int) {
@@ -93,6 +97,13 @@ func (s *Search) remove(item int) {
 // MoveTo makes the set the given feasible items. Adding before removing keeps
 // users served, which is far less work for a set that tracks gains.
 func (s *Search) MoveTo(items []int) {
+	if starter, ok := s.set.(objective.Starter); ok && len(s.members)+len(s.limits.Forced) == 0 && len(items) > 0 {
+		for _, item := range items {
+			s.enrol(item)
+		}
+		s.value += starter.StartWith(items)
+		return
+	}
 	wanted := make([]bool, len(s.place))
 	for _, item := range items {
 		if wanted[item] = true; !s.has(item) && s.ctx.Err() == nil {

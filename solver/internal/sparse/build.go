@@ -5,9 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
+	"runtime/debug"
 	"slices"
+	"sync/atomic"
 
+	"github.com/duckwolfe/duckwolfe/internal/hugepages"
 	"github.com/duckwolfe/duckwolfe/internal/parallel"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
 )
@@ -16,7 +18,7 @@ import (
 const MaxValue = 1e100
 
 // Above this many rows, memory is worth a garbage collection.
-const largeTable = 4 << 20
+const largeTable = 8 << 20
 
 // Build makes a matrix of a table whose values lie in [0, MaxValue]. It takes
 // the table's blocks away, so that their memory can be used again.
@@ -32,15 +34,21 @@ func Build(ctx context.Context, table *ratings.Table, rules Rules) (Either, erro
 
 func build[V Real](ctx context.Context, table *ratings.Table, rules Rules) (Either, error) {
 	blocks := table.Blocks
+	var placed atomic.Int64
 	rows, err := scatter(ctx, table.Users, table.Rows(), len(blocks),
 		func(piece int, counts []int32) error { return countUsers(&blocks[piece], table, counts) },
-		func(piece int, next []int32, out *Lines[V]) { placeBlock(&blocks[piece], rules.Transform, next, out) })
+		func(piece int, next []int32, out *Lines[V]) {
+			placeBlock(&blocks[piece], rules.Transform, next, out)
+			// Giving the placed half back keeps the peak at the size of the finished matrix.
+			if blocks[piece] = (ratings.Block{}); placed.Add(1) == int64(len(blocks)/2) && len(out.Index) > largeTable {
+				debug.FreeOSMemory()
+			}
+		})
 	if err != nil {
 		return Either{}, err
 	}
-	clear(blocks)
 	if table.Blocks = nil; len(rows.Index) > largeTable {
-		runtime.GC()
+		debug.FreeOSMemory()
 	}
 	repeats, zeros, err := sortBestFirst(ctx, &rows, table.Items)
 	if err != nil {
@@ -164,7 +172,7 @@ func scatter[V Real](ctx context.Context, lines, entries, pieces int,
 		return Lines[V]{}, err
 	}
 
-	out := Lines[V]{Start: make([]int32, lines+1), Index: make([]int32, entries), Value: make([]V, entries)}
+	out := Lines[V]{Start: make([]int32, lines+1), Index: hugepages.Make[int32](entries), Value: hugepages.Make[V](entries)}
 	total := int32(0)
 	for line := range lines {
 		for _, counts := range next {
