@@ -161,4 +161,3 @@ func runScan(info mapping.FunctionInfo, output mapping.DataChunk) error {
 	mapping.DataChunkSetSize(output, mapping.IdxT(rows))
 	return nil
 }
-
