@@ -57,29 +57,3 @@ func TestRowKernels(t *testing.T) {
 		}
 	})
 }
-
-// BenchmarkRowPass is one gradient over shuffled rows that do not fit the cache.
-func BenchmarkRowPass(b *testing.B) {
-	const n, width, block = 1 << 18, 100, 128
-	values, rows := slices.Repeat([]float64{1}, n*width), make([][]float64, n)
-	for i, place := range rand.New(rand.NewPCG(1, 2)).Perm(n) {
-		rows[i] = values[place*width:][:width]
-	}
-	w, signed, unsigned, dots := make([]float64, width), make([]float64, width), make([]float64, width), make([]float64, block)
-	b.SetBytes(8 * n * width)
-	for b.Loop() {
-		for from := 0; from < n; from += block {
-			RowDots(dots, rows[from:], w)
-			SumRows(signed, unsigned, rows[from:from+block], dots)
-		}
-	}
-}
-
-func BenchmarkAddGram(b *testing.B) {
-	const n, stride = 64, 104
-	gram, a := make([]float64, stride*stride), slices.Repeat([]float64{1}, n*stride)
-	for b.Loop() {
-		AddGram(gram, a, stride)
-	}
-	b.ReportMetric(float64(b.N)*n*stride*(stride+8)/b.Elapsed().Seconds()/1e9, "GFLOP/s")
-}

@@ -1,0 +1,5 @@
+// Package peak holds the loops that measure what one core can do, for the
+// benchmark of the kernels. They need AVX2, and compute nothing.
+package peak
+
+//go:generate go run -C ../asm ./peak -out ../peak/peak_amd64.s -stubs ../peak/peak_amd64.go -pkg peak
