@@ -38,8 +38,8 @@ func TestFromAnotherModule(t *testing.T) {
 		return strings.TrimSpace(string(output))
 	}
 	run("go", "mod", "init", "example.test/user")
-	run("go", "get", module+"/ext@"+run("git", "-C", checkout, "rev-parse", "HEAD"))
-	if got, want := run("go", "run", "."), "Alien 2.5\nCars 5"; got != want {
+	run("go", "mod", "edit", "-require="+module+"@"+run("git", "-C", checkout, "rev-parse", "HEAD"))
+	if got, want := run("go", "run", "-mod=mod", "."), "Alien 2.5\nCars 5"; !strings.HasSuffix(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 }

@@ -181,7 +181,7 @@ func TestEachResumes(t *testing.T) {
 	}
 	wantFile(t, "out/x/a.csv", "s\n51\n")
 	save(t, "in/x/a.tsv", "a\n1\n")
-	command(t, "job.sql --input in/x/a.* --output out --each", exitFailed, "would both be written")
+	command(t, "job.sql --input in/x/a.* --output out --each --set k=1", exitFailed, "would both be written")
 }
 
 // The record was written by the first release, and every later one must honour it.
