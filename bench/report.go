@@ -47,6 +47,8 @@ func (b benchmark) run(w workspace) (row string, err error) {
 	verdict := "yes"
 	if missed != "" {
 		verdict = "no: " + missed
+	} else if goals == "" {
+		goals, verdict = "none", ""
 	}
 	return cells(ours.String(), b.peer.label+": "+peer.String(), fmt.Sprintf("%.3g", peer.Seconds/ours.Seconds), goals, verdict), nil
 }
