@@ -2,4 +2,4 @@
 
 package kernel
 
-var vectorised = false
+var vectorised, wide = false, false

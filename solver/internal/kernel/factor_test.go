@@ -17,7 +17,7 @@ func smallIntegers(rng *rand.Rand, n int) []float64 {
 }
 
 func TestPickedRows(t *testing.T) {
-	bothForms(t, func(t *testing.T) {
+	eachForm(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(1, 2))
 		for width := 1; width <= 96; width++ {
 			for count := range 10 {
@@ -40,7 +40,7 @@ func TestPickedRows(t *testing.T) {
 }
 
 func TestMirroredStrip(t *testing.T) {
-	bothForms(t, func(t *testing.T) {
+	eachForm(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(3, 4))
 		for width := StripHeight; width <= 40; width += StripHeight {
 			strip, x, y := smallIntegers(rng, StripHeight*width), smallIntegers(rng, width), smallIntegers(rng, width)

@@ -2,15 +2,17 @@ package kernel
 
 import "testing"
 
-// bothForms runs a test on the plain Go kernels and, where the processor has
+// eachForm runs a test on the plain Go kernels and, where the processor has
 // them, on the assembly.
-func bothForms(t *testing.T, test func(t *testing.T)) {
-	available := vectorised
-	defer func() { vectorised = available }()
-	vectorised = false
+func eachForm(t *testing.T, test func(t *testing.T)) {
+	hasAVX2, hasAVX512 := vectorised, wide
+	defer func() { vectorised, wide = hasAVX2, hasAVX512 }()
+	vectorised, wide = false, false
 	t.Run("go", test)
-	if available {
-		vectorised = true
+	if vectorised = hasAVX2; vectorised {
 		t.Run("avx2", test)
+	}
+	if wide = hasAVX512; vectorised && wide {
+		t.Run("avx512", test)
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 func TestRootGain(t *testing.T) {
 	var results [][]float64 // of each form
-	bothForms(t, func(t *testing.T) {
+	eachForm(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(1, 2))
 		pools := make([]Pool, 50)
 		for i := range pools {

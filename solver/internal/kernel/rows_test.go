@@ -20,7 +20,7 @@ func wholeRows(rng *rand.Rand, n, width int) [][]float64 {
 }
 
 func TestRowKernels(t *testing.T) {
-	bothForms(t, func(t *testing.T) {
+	eachForm(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(1, 2))
 		for width := range 40 {
 			n, stride := width*7%23, GramStride(width+1)

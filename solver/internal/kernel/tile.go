@@ -3,7 +3,7 @@ package kernel
 //go:generate go run -C asm ./tile -out ../tile_amd64.s -stubs ../tile_amd64.go -pkg kernel
 
 // A tile of dot products is TileQueries by PanelWidth: with its operands, that
-// fills the 16 vector registers.
+// fills the 16 registers of AVX2.
 const (
 	TileQueries = 6
 	PanelWidth  = 16
@@ -20,7 +20,16 @@ func Dots(out []float32, stride int, queries, panels []float32) {
 	}
 	_ = out[(TileQueries-1)*stride+count*PanelWidth-1]
 	if vectorised {
-		dotsAVX2(&out[0], stride, &queries[0], dimension, &panels[0], count)
+		// Both forms add each product's terms in one order, and so round alike.
+		const panelsAtOnce = 4
+		done := 0
+		if wide && count >= panelsAtOnce {
+			done = count - count%panelsAtOnce
+			dotsAVX512(&out[0], stride, &queries[0], dimension, &panels[0], done/panelsAtOnce)
+		}
+		if done < count {
+			dotsAVX2(&out[done*PanelWidth], stride, &queries[0], dimension, &panels[done*PanelWidth*dimension], count-done)
+		}
 		return
 	}
 	for panel := range count {

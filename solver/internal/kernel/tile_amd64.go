@@ -4,3 +4,6 @@ package kernel
 
 //go:noescape
 func dotsAVX2(out *float32, stride int, queries *float32, dimension int, panels *float32, count int)
+
+//go:noescape
+func dotsAVX512(out *float32, stride int, queries *float32, dimension int, panels *float32, count int)

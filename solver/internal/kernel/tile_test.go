@@ -6,10 +6,11 @@ import (
 )
 
 func TestDots(t *testing.T) {
-	bothForms(t, func(t *testing.T) {
+	eachForm(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(1, 2))
 		for dimension := 1; dimension < 12; dimension++ {
-			const count, stride = 3, 3*PanelWidth + 5
+			count := 1 + rng.IntN(3) + dimension/3*3
+			stride := count*PanelWidth + 5
 			queries, panels := make([]float32, dimension*TileQueries), make([]float32, count*dimension*PanelWidth)
 			for _, values := range [][]float32{queries, panels} {
 				for i := range values {

@@ -58,29 +58,29 @@ block:
 // func atLeastAVX2(out []int32, x []float64, floor float64) int
 // Requires: AVX, AVX2, SSE2
 TEXT ·atLeastAVX2(SB), NOSPLIT, $0-64
-	MOVQ         out_base+0(FP), AX
-	MOVQ         x_base+24(FP), CX
+	MOVQ         x_base+24(FP), AX
 	MOVSD        floor+48(FP), X0
 	VBROADCASTSD X0, Y0
+	MOVQ         out_base+0(FP), CX
 	XORQ         DX, DX
 	MOVQ         x_len+32(FP), BX
 	XORQ         SI, SI
 
 block:
 	XORQ      DI, DI
-	VCMPPD    $0x02, (CX)(SI*8), Y0, Y1
+	VCMPPD    $0x02, (AX)(SI*8), Y0, Y1
 	VMOVMSKPD Y1, R8
 	SHLQ      $0x00, R8
 	ORQ       R8, DI
-	VCMPPD    $0x02, 32(CX)(SI*8), Y0, Y1
+	VCMPPD    $0x02, 32(AX)(SI*8), Y0, Y1
 	VMOVMSKPD Y1, R8
 	SHLQ      $0x04, R8
 	ORQ       R8, DI
-	VCMPPD    $0x02, 64(CX)(SI*8), Y0, Y1
+	VCMPPD    $0x02, 64(AX)(SI*8), Y0, Y1
 	VMOVMSKPD Y1, R8
 	SHLQ      $0x08, R8
 	ORQ       R8, DI
-	VCMPPD    $0x02, 96(CX)(SI*8), Y0, Y1
+	VCMPPD    $0x02, 96(AX)(SI*8), Y0, Y1
 	VMOVMSKPD Y1, R8
 	SHLQ      $0x0c, R8
 	ORQ       R8, DI
@@ -89,7 +89,7 @@ block:
 hit:
 	BSFQ DI, R9
 	ADDQ SI, R9
-	MOVL R9, (AX)(DX*4)
+	MOVL R9, (CX)(DX*4)
 	INCQ DX
 	LEAQ -1(DI), R8
 	ANDQ R8, DI
@@ -101,4 +101,102 @@ next:
 	JL   block
 	VZEROUPPER
 	MOVQ DX, ret+56(FP)
+	RET
+
+// func aboveAVX2(out []int32, x []float32, less float32, floors []float32) int
+// Requires: AVX, AVX2, SSE
+TEXT ·aboveAVX2(SB), NOSPLIT, $0-88
+	MOVQ         x_base+24(FP), AX
+	MOVSS        less+48(FP), X0
+	VBROADCASTSS X0, Y0
+	MOVQ         floors_base+56(FP), CX
+	MOVQ         out_base+0(FP), DX
+	XORQ         BX, BX
+	MOVQ         x_len+32(FP), SI
+	XORQ         DI, DI
+
+block:
+	XORQ      R8, R8
+	VMOVUPS   (AX)(DI*4), Y1
+	VSUBPS    Y0, Y1, Y1
+	VCMPPS    $0x0e, (CX)(DI*4), Y1, Y1
+	VMOVMSKPS Y1, R9
+	SHLQ      $0x00, R9
+	ORQ       R9, R8
+	VMOVUPS   32(AX)(DI*4), Y1
+	VSUBPS    Y0, Y1, Y1
+	VCMPPS    $0x0e, 32(CX)(DI*4), Y1, Y1
+	VMOVMSKPS Y1, R9
+	SHLQ      $0x08, R9
+	ORQ       R9, R8
+	JZ        next
+
+hit:
+	BSFQ R8, R10
+	ADDQ DI, R10
+	MOVL R10, (DX)(BX*4)
+	INCQ BX
+	LEAQ -1(R8), R9
+	ANDQ R9, R8
+	JNZ  hit
+
+next:
+	ADDQ $0x10, DI
+	CMPQ DI, SI
+	JL   block
+	VZEROUPPER
+	MOVQ BX, ret+80(FP)
+	RET
+
+// func addExcessAVX2(dst []float64, factor float64, x []float32, less []float32, floor float32)
+// Requires: AVX, AVX2, SSE, SSE2
+TEXT ·addExcessAVX2(SB), NOSPLIT, $0-84
+	MOVQ         dst_base+0(FP), AX
+	MOVSD        factor+24(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVQ         x_base+32(FP), CX
+	MOVQ         less_base+56(FP), DX
+	MOVSS        floor+80(FP), X1
+	VBROADCASTSS X1, Y1
+	VXORPS       X2, X2, X2
+	MOVQ         dst_len+8(FP), BX
+	XORQ         SI, SI
+
+block:
+	VMOVUPS   (CX)(SI*4), X3
+	VSUBPS    (DX)(SI*4), X3, X3
+	VSUBPS    X1, X3, X3
+	VMAXPS    X2, X3, X3
+	VCVTPS2PD X3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    (AX)(SI*8), Y3, Y3
+	VMOVUPD   Y3, (AX)(SI*8)
+	VMOVUPS   16(CX)(SI*4), X3
+	VSUBPS    16(DX)(SI*4), X3, X3
+	VSUBPS    X1, X3, X3
+	VMAXPS    X2, X3, X3
+	VCVTPS2PD X3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    32(AX)(SI*8), Y3, Y3
+	VMOVUPD   Y3, 32(AX)(SI*8)
+	VMOVUPS   32(CX)(SI*4), X3
+	VSUBPS    32(DX)(SI*4), X3, X3
+	VSUBPS    X1, X3, X3
+	VMAXPS    X2, X3, X3
+	VCVTPS2PD X3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    64(AX)(SI*8), Y3, Y3
+	VMOVUPD   Y3, 64(AX)(SI*8)
+	VMOVUPS   48(CX)(SI*4), X3
+	VSUBPS    48(DX)(SI*4), X3, X3
+	VSUBPS    X1, X3, X3
+	VMAXPS    X2, X3, X3
+	VCVTPS2PD X3, Y3
+	VMULPD    Y0, Y3, Y3
+	VADDPD    96(AX)(SI*8), Y3, Y3
+	VMOVUPD   Y3, 96(AX)(SI*8)
+	ADDQ      $0x10, SI
+	CMPQ      SI, BX
+	JL        block
+	VZEROUPPER
 	RET

@@ -12,6 +12,7 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/internal/parallel"
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/sparse"
 	"github.com/duckwolfe/duckwolfe/solver/internal/vectors"
 )
@@ -202,12 +203,7 @@ func (g *exemplarGradient) addRows(d []float64, weight float64, rows, set []int)
 		return err
 	}
 	err = g.store.Scan(g.ctx, g.queries(rows), func(query, from int, dots []float32) {
-		best, bias, d := served[query].best[0], g.bias[from:][:len(dots)], d[from:][:len(dots)]
-		for i, dot := range dots {
-			if gain := dot - bias[i] - best; gain > 0 {
-				d[i] += weight * float64(gain)
-			}
-		}
+		kernel.AddExcess(d[from:][:len(dots)], weight, dots, g.bias[from:], served[query].best[0])
 	})
 	for _, s := range served {
 		if s.best[0] > 0 {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/vectors"
 )
 
@@ -16,12 +17,12 @@ type nearest struct {
 
 // serve finds what a set offers each of some rows.
 func (f *exemplars) serve(ctx context.Context, rows *vectors.Store, set []int) ([]nearest, error) {
-	served := make([]nearest, rows.Len)
+	served, thirds := make([]nearest, rows.Len), make([]float32, rows.Len)
 	return served, rows.Scan(ctx, f.queries(set), func(query, from int, dots []float32) {
-		bias, served := f.bias[set[query]], served[from:][:len(dots)]
-		for i, dot := range dots {
-			switch s, similarity := &served[i], dot-bias; {
-			case similarity <= s.best[2]:
+		bias, served, thirds := f.bias[set[query]], served[from:], thirds[from:]
+		var above [vectors.Stretch]int32
+		for _, i := range kernel.Above(above[:], dots, bias, thirds) {
+			switch s, similarity := &served[i], dots[i]-bias; {
 			case similarity > s.best[0]:
 				*s = nearest{[3]float32{similarity, s.best[0], s.best[1]}, int32(query)}
 			case similarity > s.best[1]:
@@ -29,6 +30,7 @@ func (f *exemplars) serve(ctx context.Context, rows *vectors.Store, set []int) (
 			default:
 				s.best[2] = similarity
 			}
+			thirds[i] = served[i].best[2]
 		}
 	})
 }
@@ -150,12 +152,13 @@ func (s *exemplarSet) findOffers(items []int) [][]offer {
 	s.scratch = slices.Grow(s.scratch[:0], len(items)*n)[:len(items)*n]
 	counts := make([]int32, len(items)*stretches)
 	_ = s.store.Scan(s.ctx, s.queries(items), func(query, from int, dots []float32) {
-		bias, best, out, found := s.bias[items[query]], s.best[from:][:len(dots)], s.scratch[query*n+from:], int32(0)
-		for i, dot := range dots {
-			out[found] = offer{int32(from + i), dot - bias}
-			found += count(dot-bias > best[i])
+		var places [vectors.Stretch]int32
+		bias, out := s.bias[items[query]], s.scratch[query*n+from:]
+		above := kernel.Above(places[:], dots, bias, s.best[from:])
+		for at, i := range above {
+			out[at] = offer{int32(from) + i, dots[i] - bias}
 		}
-		counts[query*stretches+from/vectors.Stretch] = found
+		counts[query*stretches+from/vectors.Stretch] = int32(len(above))
 	})
 	s.work += work(len(items) * s.scanWork())
 	all := make([][]offer, len(items))

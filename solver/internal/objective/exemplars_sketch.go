@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/vectors"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
 )
@@ -27,12 +28,10 @@ func (f *exemplars) Sketch(ctx context.Context, set, candidates []int) (Function
 	table := &ratings.Table{Users: f.store.Len, Items: f.store.Len, Weights: f.given(), Blocks: make([]ratings.Block, f.store.Stretches())}
 	err = f.store.Scan(ctx, f.queries(candidates), func(query, from int, dots []float32) {
 		block, item, floors := &table.Blocks[from/vectors.Stretch], candidates[query], floors[from:][:len(dots)]
-		bias := f.bias[item]
-		for i, dot := range dots {
-			if similarity := dot - bias; similarity > floors[i] {
-				block.User, block.Item = append(block.User, int32(from+i)), append(block.Item, int32(item))
-				block.Value32 = append(block.Value32, similarity)
-			}
+		var above [vectors.Stretch]int32
+		for _, i := range kernel.Above(above[:], dots, f.bias[item], floors) {
+			block.User, block.Item = append(block.User, int32(from)+i), append(block.Item, int32(item))
+			block.Value32 = append(block.Value32, dots[i]-f.bias[item])
 		}
 		last, room := query == len(candidates)-1, len(dots)*f.perRow()
 		if len(block.User) > 2*room || last && len(block.User) > room {

@@ -14,6 +14,8 @@ func main() {
 	scale()
 	addScaled()
 	atLeast()
+	above()
+	addExcess()
 	build.Generate()
 }
 
@@ -69,21 +71,54 @@ func addScaled() {
 	build.RET()
 }
 
+func at32(slice, index reg.Register, offset int) operand.Mem {
+	return operand.Mem{Base: slice, Index: index, Scale: 4, Disp: 4 * offset}
+}
+
+func broadcast32(name string) reg.VecVirtual {
+	all := build.YMM()
+	build.VBROADCASTSS(build.Load(build.Param(name), build.XMM()), all)
+	return all
+}
+
 func atLeast() {
 	const lessOrEqual = 2
 	build.TEXT("atLeastAVX2", build.NOSPLIT, "func(out []int32, x []float64, floor float64) int")
 	build.Pragma("noescape")
-	out, x, floor := base("out"), base("x"), broadcast("floor")
-	found := build.GP64()
+	x, floor := base("x"), broadcast("floor")
+	listHits(lanes, func(i reg.Register, part int, bits reg.Register) {
+		reached := build.YMM()
+		build.VCMPPD(operand.U8(lessOrEqual), at(x, i, part), floor, reached)
+		build.VMOVMSKPD(reached, bits)
+	})
+}
+
+func above() {
+	const greater, width = 14, 2 * lanes
+	build.TEXT("aboveAVX2", build.NOSPLIT, "func(out []int32, x []float32, less float32, floors []float32) int")
+	build.Pragma("noescape")
+	x, less, floors := base("x"), broadcast32("less"), base("floors")
+	listHits(width, func(i reg.Register, part int, bits reg.Register) {
+		value := build.YMM()
+		build.VMOVUPS(at32(x, i, width*part), value)
+		build.VSUBPS(less, value, value)
+		build.VCMPPS(operand.U8(greater), at32(floors, i, width*part), value, value)
+		build.VMOVMSKPS(value, bits)
+	})
+}
+
+// listHits writes to out the indices of x whose bits test sets, width at a
+// time, and returns how many there are.
+func listHits(width int, test func(i reg.Register, part int, bits reg.Register)) {
+	out, found := base("out"), build.GP64()
 	build.XORQ(found, found)
 	eachBlock("x", func(i reg.Register) {
 		hits := build.GP64()
 		build.XORQ(hits, hits)
-		for part := range unroll {
-			reached, bits := build.YMM(), build.GP64()
-			build.VCMPPD(operand.U8(lessOrEqual), at(x, i, part), floor, reached)
-			build.VMOVMSKPD(reached, bits.As32())
-			build.SHLQ(operand.U8(lanes*part), bits)
+		for part := range lanes * unroll / width {
+			bits := build.GP64()
+			test(i, part, bits.As32())
+			build.SHLQ(operand.U8(uint8(width*part)), bits)
 			build.ORQ(bits, hits)
 		}
 		build.JZ(operand.LabelRef("next"))
@@ -99,5 +134,26 @@ func atLeast() {
 		build.Label("next")
 	})
 	build.Store(found, build.ReturnIndex(0))
+	build.RET()
+}
+
+func addExcess() {
+	build.TEXT("addExcessAVX2", build.NOSPLIT, "func(dst []float64, factor float64, x, less []float32, floor float32)")
+	build.Pragma("noescape")
+	dst, factor, x, less, floor, zero := base("dst"), broadcast("factor"), base("x"), base("less"), broadcast32("floor"), build.XMM()
+	build.VXORPS(zero, zero, zero)
+	eachBlock("dst", func(i reg.Register) {
+		for part := range unroll {
+			excess, sum := build.XMM(), build.YMM()
+			build.VMOVUPS(at32(x, i, lanes*part), excess)
+			build.VSUBPS(at32(less, i, lanes*part), excess, excess)
+			build.VSUBPS(floor.AsX(), excess, excess)
+			build.VMAXPS(zero, excess, excess)
+			build.VCVTPS2PD(excess, sum)
+			build.VMULPD(factor, sum, sum)
+			build.VADDPD(at(dst, i, part), sum, sum)
+			build.VMOVUPD(sum, at(dst, i, part))
+		}
+	})
 	build.RET()
 }
