@@ -13,27 +13,20 @@ import (
 // value is empty. Reading is safe from many goroutines.
 type Dictionary struct {
 	kind     kind
-	integers []int64
-	slots    []slot // open addressing: far quicker than a map for integers
-	shift    uint8
+	integers integerTable
 	texts    []string
 	codes    map[string]int32
 }
 
-type slot struct {
-	id   int64
-	next int32 // the code plus 1, or 0 if the slot is free
-}
-
 // Len is the number of ids.
-func (d *Dictionary) Len() int { return len(d.integers) + len(d.texts) }
+func (d *Dictionary) Len() int { return len(d.integers.ids) + len(d.texts) }
 
 // Text is an id as SQL prints it.
 func (d *Dictionary) Text(code int32) string {
 	if d.kind == text {
 		return d.texts[code]
 	}
-	return d.kind.format(d.integers[code])
+	return d.kind.format(d.integers.ids[code])
 }
 
 // Hash is the hash that Column.AppendAtMost compares.
@@ -41,7 +34,7 @@ func (d *Dictionary) Hash(code int32, seed uint64) uint64 {
 	if d.kind == text {
 		return hashText(d.texts[code], seed)
 	}
-	return Mix(uint64(d.integers[code]) ^ Mix(seed))
+	return Mix(uint64(d.integers.ids[code]) ^ Mix(seed))
 }
 
 // Encode writes the code of each listed row to codes, adding new ids.
@@ -59,9 +52,9 @@ func (d *Dictionary) Encode(codes []int32, c *Column, rows []int32) error {
 			codes[i] = code
 		}
 	case d.kind == c.kind:
-		for i := d.encodeKnown(codes, c.integers, rows); i < len(rows); {
-			codes[i] = d.addInteger(c.integers[rows[i]])
-			i += 1 + d.encodeKnown(codes[i+1:], c.integers, rows[i+1:])
+		for i := d.integers.encodeKnown(codes, c.integers, rows); i < len(rows); {
+			codes[i] = d.integers.add(c.integers[rows[i]])
+			i += 1 + d.integers.encodeKnown(codes[i+1:], c.integers, rows[i+1:])
 		}
 	default:
 		for i, row := range rows {
@@ -74,24 +67,6 @@ func (d *Dictionary) Encode(codes []int32, c *Column, rows []int32) error {
 	return nil
 }
 
-// encodeKnown encodes rows up to the first new id, and returns how many it did.
-// Without a call in it, the loop stays in registers.
-func (d *Dictionary) encodeKnown(codes []int32, integers []int64, rows []int32) int {
-	slots, shift := d.slots, d.shift
-	if len(slots) == 0 {
-		return 0
-	}
-	codes = codes[:len(rows)]
-	for i, row := range rows {
-		next := probe(slots, shift, integers[row]).next
-		if next == 0 {
-			return i
-		}
-		codes[i] = next - 1
-	}
-	return len(rows)
-}
-
 // Add returns the code of an id given as text, adding it if it is new.
 func (d *Dictionary) Add(id string) (int32, error) {
 	if d.kind == unknown || d.kind == text {
@@ -102,7 +77,7 @@ func (d *Dictionary) Add(id string) (int32, error) {
 	if !ok {
 		return 0, fmt.Errorf("the id %q is not an integer like the others: cast the ids to one type", id)
 	}
-	return d.addInteger(integer), nil
+	return d.integers.add(integer), nil
 }
 
 // Find returns the code of an id given as text.
@@ -112,7 +87,7 @@ func (d *Dictionary) Find(id string) (code int32, found bool) {
 		return code, found
 	}
 	if integer, ok := d.parse(id); ok {
-		return d.findInteger(integer)
+		return d.integers.find(integer)
 	}
 	return 0, false
 }
@@ -120,7 +95,7 @@ func (d *Dictionary) Find(id string) (code int32, found bool) {
 // FindRow returns the code of a row's id.
 func (d *Dictionary) FindRow(c *Column, row int) (code int32, found bool) {
 	if d.kind == c.kind && d.kind != text {
-		return d.findInteger(c.integers[row])
+		return d.integers.find(c.integers[row])
 	}
 	return d.Find(c.Text(row))
 }
@@ -134,7 +109,7 @@ func (d *Dictionary) Copy(other *Dictionary, code int32) int32 {
 	if d.kind = other.kind; d.kind == text {
 		return d.addText(other.texts[code])
 	}
-	return d.addInteger(other.integers[code])
+	return d.integers.add(other.integers.ids[code])
 }
 
 // Absorb copies all of another dictionary's ids, and returns their codes here.
@@ -148,18 +123,24 @@ func (d *Dictionary) Absorb(other *Dictionary) []int32 {
 
 // Order lists the codes by increasing id: integers by value, text by bytes.
 func (d *Dictionary) Order() []int32 {
-	order := make([]int32, d.Len())
-	for i := range order {
-		order[i] = int32(i)
+	order := make([]int32, 0, d.Len())
+	// A window is in order already, unless it wraps around; that makes the sort quick.
+	for _, next := range d.integers.window {
+		if next != 0 {
+			order = append(order, next-1)
+		}
+	}
+	for len(order) < d.Len() {
+		order = append(order, int32(len(order)))
 	}
 	slices.SortFunc(order, func(a, b int32) int {
 		switch d.kind {
 		case text:
 			return strings.Compare(d.texts[a], d.texts[b])
 		case unsigned:
-			return cmp.Compare(uint64(d.integers[a]), uint64(d.integers[b]))
+			return cmp.Compare(uint64(d.integers.ids[a]), uint64(d.integers.ids[b]))
 		}
-		return cmp.Compare(d.integers[a], d.integers[b])
+		return cmp.Compare(d.integers.ids[a], d.integers.ids[b])
 	})
 	return order
 }
@@ -169,11 +150,17 @@ func (d *Dictionary) Order() []int32 {
 // do not depend on the order of the rows.
 func (d *Dictionary) Select(codes []int32) (selected *Dictionary, recoded []int32) {
 	selected, recoded = &Dictionary{kind: d.kind}, slices.Repeat([]int32{-1}, d.Len())
-	if d.kind != text {
-		selected.resize(len(codes))
+	for i, code := range codes {
+		if recoded[code] = int32(i); d.kind == text {
+			selected.addText(d.texts[code])
+		}
 	}
-	for _, code := range codes {
-		recoded[code] = selected.Copy(d, code)
+	if d.kind != text {
+		selected.integers.ids = make([]int64, len(codes))
+		for i, code := range codes {
+			selected.integers.ids[i] = d.integers.ids[code]
+		}
+		selected.integers.index()
 	}
 	return selected, recoded
 }
@@ -199,45 +186,4 @@ func (d *Dictionary) addText(id string) int32 {
 		d.texts, d.codes[id] = append(d.texts, id), code
 	}
 	return code
-}
-
-// probe finds the slot that holds an id, or the free one where it belongs.
-func probe(slots []slot, shift uint8, id int64) *slot {
-	for at := uint64(id) * 0x9e3779b97f4a7c15 >> (shift & 63); ; at = (at + 1) & uint64(len(slots)-1) {
-		if s := &slots[at]; s.id == id || s.next == 0 {
-			return s
-		}
-	}
-}
-
-func (d *Dictionary) findInteger(id int64) (int32, bool) {
-	if len(d.slots) == 0 {
-		return 0, false
-	}
-	next := probe(d.slots, d.shift, id).next
-	return next - 1, next != 0
-}
-
-func (d *Dictionary) addInteger(id int64) int32 {
-	if 2*len(d.integers) >= len(d.slots) {
-		d.resize(len(d.integers) + 1)
-	}
-	s := probe(d.slots, d.shift, id)
-	if s.next == 0 {
-		d.integers = append(d.integers, id)
-		*s = slot{id, int32(len(d.integers))}
-	}
-	return s.next - 1
-}
-
-// resize makes room for n integers, with the table at most half full.
-func (d *Dictionary) resize(n int) {
-	bits := uint8(5)
-	for 1<<bits < 2*n {
-		bits++
-	}
-	d.slots, d.shift = make([]slot, 1<<bits), 64-bits
-	for code, id := range d.integers {
-		*probe(d.slots, d.shift, id) = slot{id, int32(code + 1)}
-	}
 }

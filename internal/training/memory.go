@@ -3,6 +3,8 @@ package training
 import (
 	"fmt"
 	"math/bits"
+
+	"github.com/duckwolfe/duckwolfe/internal/hugepages"
 )
 
 // wholeBytes is how much of a source a sample holds before it starts to choose.
@@ -57,18 +59,9 @@ func (s *Scan) allocate(n int) []float64 {
 		return make([]float64, n)
 	}
 	if len(s.slab) < n {
-		s.slab = large(max(n, min(s.slabbed, largest)))
+		s.slab = hugepages.Make[float64](max(n, min(s.slabbed, largest)))
 	}
 	values := s.slab[:n:n]
 	s.slab = s.slab[n:]
-	return values
-}
-
-// large is make for values that may be many.
-func large(n int) []float64 {
-	values := make([]float64, n)
-	if n >= 1<<20 {
-		adviseHugePages(values)
-	}
 	return values
 }

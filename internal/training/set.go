@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/duckwolfe/duckwolfe/internal/hugepages"
 	"github.com/duckwolfe/duckwolfe/internal/ids"
 	"github.com/duckwolfe/duckwolfe/internal/parallel"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
@@ -122,7 +123,7 @@ func (s *Sample) gather(ctx context.Context, codes []int, sign float64) (fit.Row
 	var packed []float64
 	if width > 0 {
 		if rows.Dense = make([][]float64, n); width <= narrow {
-			packed = large(n * width)
+			packed = hugepages.Make[float64](n * width)
 		}
 	}
 	if first.Ends != nil {

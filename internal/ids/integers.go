@@ -1,0 +1,118 @@
+package ids
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// integerTable numbers distinct integers. Ids that lie close together, as most
+// do, index an array; others go in a hash table with open addressing. Both are
+// far quicker than a map. Both hold a code plus 1, or 0 where there is none.
+type integerTable struct {
+	ids []int64 // by code
+
+	window []int32 // by id − start
+	start  int64
+
+	slots []slot
+	shift uint8
+}
+
+type slot struct {
+	id   int64
+	next int32
+}
+
+// place is where an id's code is or belongs; nil if the table has no room for it.
+func (t *integerTable) place(id int64) *int32 {
+	if at := uint64(id - t.start); at < uint64(len(t.window)) {
+		return &t.window[at]
+	}
+	if t.slots == nil {
+		return nil
+	}
+	return &probe(t.slots, t.shift, id).next
+}
+
+// probe finds the slot that holds an id, or the free one where it belongs.
+func probe(slots []slot, shift uint8, id int64) *slot {
+	for at := uint64(id) * 0x9e3779b97f4a7c15 >> (shift & 63); ; at = (at + 1) & uint64(len(slots)-1) {
+		if s := &slots[at]; s.id == id || s.next == 0 {
+			return s
+		}
+	}
+}
+
+func (t *integerTable) find(id int64) (code int32, found bool) {
+	if next := t.place(id); next != nil && *next != 0 {
+		return *next - 1, true
+	}
+	return 0, false
+}
+
+func (t *integerTable) add(id int64) int32 {
+	if code, found := t.find(id); found {
+		return code
+	}
+	t.ids = append(t.ids, id)
+	code := len(t.ids) - 1
+	if t.place(id) == nil || t.slots != nil && 2*len(t.ids) > len(t.slots) {
+		t.index()
+	} else {
+		t.enter(code)
+	}
+	return int32(code)
+}
+
+func (t *integerTable) enter(code int) {
+	if id := t.ids[code]; t.slots == nil {
+		t.window[id-t.start] = int32(code + 1)
+	} else {
+		*probe(t.slots, t.shift, id) = slot{id, int32(code + 1)}
+	}
+}
+
+// index rebuilds the table from its ids, with room to grow. A window may take
+// about as much memory as the hash table would.
+func (t *integerTable) index() {
+	const spanPerID, least = 8, 32
+	if *t = (integerTable{ids: t.ids}); len(t.ids) == 0 {
+		return
+	}
+	lowest := slices.Min(t.ids)
+	if span := uint64(slices.Max(t.ids) - lowest); span < uint64(spanPerID*len(t.ids)+least) {
+		margin := int64(span/2 + least)
+		t.start, t.window = lowest-margin, make([]int32, int64(span)+2*margin)
+	} else {
+		size := bits.Len(uint(max(least, 2*len(t.ids)) - 1))
+		t.slots, t.shift = make([]slot, 1<<size), uint8(64-size)
+	}
+	for code := range t.ids {
+		t.enter(code)
+	}
+}
+
+// encodeKnown encodes rows up to the first new id, and returns how many it did.
+// Without a call in them, the loops stay in registers.
+func (t *integerTable) encodeKnown(codes []int32, ids []int64, rows []int32) int {
+	codes = codes[:len(rows)]
+	if slots, shift := t.slots, t.shift; slots != nil {
+		for i, row := range rows {
+			next := probe(slots, shift, ids[row]).next
+			if next == 0 {
+				return i
+			}
+			codes[i] = next - 1
+		}
+		return len(rows)
+	}
+	window, start := t.window, t.start
+	for i, row := range rows {
+		at := uint64(ids[row] - start)
+		if at >= uint64(len(window)) || window[at] == 0 {
+			return i
+		}
+		codes[i] = window[at] - 1
+	}
+	return len(rows)
+}
