@@ -59,7 +59,7 @@ const (
 	defaultMaxRows = 250_000_000
 	largestValue   = 1e100
 	// Letting the sample grow this far beyond its size makes cutting it back rare.
-	overshoot = 1.5
+	overshoot = 4.0 / 3
 )
 
 // NewRatingsCollector returns an empty collector.

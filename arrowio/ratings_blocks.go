@@ -1,50 +1,78 @@
 package arrowio
 
-import "github.com/duckwolfe/duckwolfe/solver/ratings"
+import (
+	"github.com/duckwolfe/duckwolfe/internal/hugepages"
+	"github.com/duckwolfe/duckwolfe/solver/ratings"
+)
 
-// blocks holds rows in 12 bytes each where float32 is exact, and in 16 where it
+// blocks holds rows in 12 bytes each while float32 is exact, and in 16 once it
 // is not. Blocks never move, so holding more rows copies none.
 type blocks struct {
 	list []ratings.Block
 	rows int
+	// spare has the blocks that sampling emptied, to be filled again.
+	spare []ratings.Block
+
+	inexact bool
+	codes   hugepages.Slab[int32]
+	narrow  hugepages.Slab[float32]
+	wide    hugepages.Slab[float64]
 }
 
 func (b *blocks) add(users, items []int32, values []float64) {
-	const fewestRows, mostRows = 64, 1 << 16
 	for len(users) > 0 {
 		if n := len(b.list); n == 0 || len(b.list[n-1].User) == cap(b.list[n-1].User) {
-			size := min(max(fewestRows, len(users), b.rows), mostRows)
-			codes := make([]int32, 2*size)
-			b.list = append(b.list, ratings.Block{User: codes[:0:size], Item: codes[size:size], Value32: make([]float32, 0, size)})
+			b.list = append(b.list, b.emptyBlock(len(users)))
 		}
 		block := &b.list[len(b.list)-1]
 		n := min(len(users), cap(block.User)-len(block.User))
 		block.User, block.Item = append(block.User, users[:n]...), append(block.Item, items[:n]...)
-		appendValues(block, values[:n])
+		b.appendValues(block, values[:n])
 		users, items, values, b.rows = users[n:], items[n:], values[n:], b.rows+n
 	}
 }
 
-func appendValues(block *ratings.Block, values []float64) {
+func (b *blocks) emptyBlock(wanted int) (block ratings.Block) {
+	if last := len(b.spare) - 1; last >= 0 {
+		block, b.spare = b.spare[last], b.spare[:last]
+		return block
+	}
+	const fewestRows, mostRows = 64, 1 << 16
+	size := min(max(fewestRows, wanted, b.rows), mostRows)
+	codes := b.codes.Take(2 * size)
+	if block.User, block.Item = codes[:0:size], codes[size:size]; b.inexact {
+		block.Value = b.wide.Take(size)[:0]
+	} else {
+		block.Value32 = b.narrow.Take(size)[:0]
+	}
+	return block
+}
+
+func (b *blocks) appendValues(block *ratings.Block, values []float64) {
 	if block.Value == nil {
-		had, exact := len(block.Value32), true
-		narrow := block.Value32[had : had+len(values)]
-		for i, value := range values {
-			if narrow[i] = float32(value); float64(narrow[i]) != value {
-				exact = false
-			}
-		}
-		if exact {
+		had := len(block.Value32)
+		if narrowExactly(block.Value32[had:had+len(values)], values) {
 			block.Value32 = block.Value32[:had+len(values)]
 			return
 		}
-		block.Value = make([]float64, had, cap(block.User))
+		b.inexact, block.Value = true, b.wide.Take(cap(block.User))[:had]
 		for i, value := range block.Value32 {
 			block.Value[i] = float64(value)
 		}
 		block.Value32 = nil
 	}
 	block.Value = append(block.Value, values...)
+}
+
+func narrowExactly(narrow []float32, values []float64) bool {
+	narrow = narrow[:len(values)]
+	for i, value := range values {
+		short := float32(value)
+		if narrow[i] = short; float64(short) != value {
+			return false
+		}
+	}
+	return true
 }
 
 // take moves another's blocks here.
@@ -60,7 +88,7 @@ func recode(block *ratings.Block, users, items []int32) {
 }
 
 // keepUsers recodes the users and drops the rows of those whose new code is
-// negative. It works in place, and packs the blocks so that emptied ones are freed.
+// negative. It works in place, and packs the blocks.
 func (b *blocks) keepUsers(users []int32) {
 	packed := b.list[:0]
 	b.rows = 0
@@ -75,6 +103,8 @@ func (b *blocks) keepUsers(users []int32) {
 		}
 		if len(block.User) > 0 {
 			packed = append(packed, block)
+		} else {
+			b.spare = append(b.spare, block)
 		}
 	}
 	clear(b.list[len(packed):])

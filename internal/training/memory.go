@@ -3,8 +3,6 @@ package training
 import (
 	"fmt"
 	"math/bits"
-
-	"github.com/duckwolfe/duckwolfe/internal/hugepages"
 )
 
 // wholeBytes is how much of a source a sample holds before it starts to choose.
@@ -49,19 +47,9 @@ func (s *Scan) charge(p *Page) error {
 	return nil
 }
 
-// allocate gives room for the dense values of a page. Those of a large source
-// come from slabs of huge pages, which are quicker to fill and to read out of order.
+// allocate gives room for the dense values of a page.
 func (s *Scan) allocate(n int) []float64 {
-	const smallest, largest = 1 << 20, 8 << 20
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.slabbed += n; s.slabbed < smallest {
-		return make([]float64, n)
-	}
-	if len(s.slab) < n {
-		s.slab = hugepages.Make[float64](max(n, min(s.slabbed, largest)))
-	}
-	values := s.slab[:n:n]
-	s.slab = s.slab[n:]
-	return values
+	return s.slab.Take(n)
 }

@@ -16,6 +16,7 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
+	"github.com/duckwolfe/duckwolfe/internal/hugepages"
 	"github.com/duckwolfe/duckwolfe/internal/ids"
 )
 
@@ -76,8 +77,7 @@ type Scan struct {
 	classes []class
 	rows    int
 	bytes   [65]int // of the rows so far, by the level that they last to
-	slab    []float64
-	slabbed int
+	slab    hugepages.Slab[float64]
 }
 
 // source is a feature column.
