@@ -15,11 +15,11 @@ func fastest(run func()) float64 {
 	least := math.Inf(1)
 	for range 9 {
 		calls, started := 0, time.Now()
-		for ; time.Since(started) < 20*time.Millisecond; calls += 4 {
-			run()
-			run()
-			run()
-			run()
+		for time.Since(started) < 20*time.Millisecond {
+			for range 4 + calls/4 { // reading the clock costs as much as the shortest kernels
+				run()
+				calls++
+			}
 		}
 		least = min(least, time.Since(started).Seconds()/float64(calls))
 	}
@@ -36,9 +36,10 @@ func BenchmarkRoofline(b *testing.B) {
 		b.Skip("no AVX2")
 	}
 	const rounds = 100_000
-	arithmetic := func(name string, operations, lanes int, run func()) {
+	// A round of multiply is 12 multiply-adds, each of so many lanes of the kernel's type.
+	arithmetic := func(name string, operations, lanes int, multiply func(int), run func()) {
 		b.Run(name, func(b *testing.B) {
-			most, rate := 96*rounds/fastest(func() { peak.Multiply(rounds) })*float64(lanes)/4, float64(operations)/fastest(run)
+			most, rate := float64(24*lanes*rounds)/fastest(func() { multiply(rounds) }), float64(operations)/fastest(run)
 			b.ReportMetric(rate/1e9, "GFLOP/s")
 			b.ReportMetric(100*rate/most, "%FMA")
 		})
@@ -53,16 +54,22 @@ func BenchmarkRoofline(b *testing.B) {
 	}
 
 	tile, queries, panels := ones[float32](TileQueries*256), ones[float32](TileQueries*128), ones[float32](256*128)
-	arithmetic("Dots", 2*TileQueries*256*128, 8, func() { Dots(tile, 256, queries, panels) })
+	arithmetic("Dots", 2*TileQueries*256*128, 8, peak.Multiply, func() { dotsAVX2(&tile[0], 256, &queries[0], 128, &panels[0], 256/PanelWidth) })
+	if wide {
+		arithmetic("Dots-AVX512", 2*TileQueries*256*128, 16, peak.MultiplyWide, func() { Dots(tile, 256, queries, panels) })
+	}
 	const stride, packedRows = 104, 48
 	gram, packed := make([]float64, stride*stride), ones[float64](packedRows*stride)
-	arithmetic("AddGram", packedRows*stride*(stride+8), 4, func() { AddGram(gram, packed, stride) })
+	arithmetic("AddGram", packedRows*stride*(stride+8), 4, peak.Multiply, func() { AddGram(gram, packed, stride) })
 
 	const items = 20_000
 	x, y, reached := ones[float64](items), ones[float64](items), make([]int32, items)
 	memory("Scale", 8*items, func() { Scale(x, 1) })
 	memory("AddScaled", 16*items, func() { AddScaled(x, 0, y) })
 	memory("AtLeast", 8*items, func() { AtLeast(reached, x, 2) })
+	similarities, floors := ones[float32](256), ones[float32](256)
+	memory("Above", 8*256, func() { Above(reached, similarities, 0, floors) })
+	memory("AddExcess", 16*256, func() { AddExcess(x[:256], 1, similarities, floors, 0) })
 
 	const users = 6000
 	pools, raters, stars := make([]Pool, users), FirstRows(users), ones[float32](users)

@@ -2,8 +2,11 @@
 
 package peak
 
-// Multiply does 12 independent fused multiply-adds of 4 float64 in each round: 96 operations.
+// Multiply does 12 independent fused multiply-adds of 4 float64 in each round.
 func Multiply(rounds int)
+
+// MultiplyWide does 12 independent fused multiply-adds of 8 float64 in each round.
+func MultiplyWide(rounds int)
 
 // Read loads each whole block of 128 bytes, of which there must be one at least.
 func Read(memory []byte)

@@ -2,30 +2,33 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
 )
 
 func main() {
-	multiply()
+	multiply("Multiply", build.YMM)
+	multiply("MultiplyWide", build.ZMM)
 	read()
 	build.Generate()
 }
 
-func zeros(n int) (vectors []reg.VecVirtual) {
+func zeros(n int, vector func() reg.VecVirtual) (vectors []reg.VecVirtual) {
 	for range n {
-		v := build.YMM()
+		v := vector()
 		build.VXORPD(v, v, v)
 		vectors = append(vectors, v)
 	}
 	return vectors
 }
 
-func multiply() {
-	build.TEXT("Multiply", build.NOSPLIT, "func(rounds int)")
-	build.Doc("Multiply does 12 independent fused multiply-adds of 4 float64 in each round: 96 operations.")
-	rounds, vectors := build.Load(build.Param("rounds"), build.GP64()), zeros(13)
+func multiply(name string, vector func() reg.VecVirtual) {
+	build.TEXT(name, build.NOSPLIT, "func(rounds int)")
+	build.Doc(fmt.Sprintf("%s does 12 independent fused multiply-adds of %d float64 in each round.", name, vector().Size()/8))
+	rounds, vectors := build.Load(build.Param("rounds"), build.GP64()), zeros(13, vector)
 	build.Label("round")
 	for _, sum := range vectors[1:] {
 		build.VFMADD231PD(vectors[0], vectors[0], sum)
@@ -41,7 +44,7 @@ func read() {
 	build.TEXT("Read", build.NOSPLIT, "func(memory []byte)")
 	build.Doc("Read loads each whole block of 128 bytes, of which there must be one at least.")
 	at, left := build.Load(build.Param("memory").Base(), build.GP64()), build.Load(build.Param("memory").Len(), build.GP64())
-	vectors := zeros(unroll)
+	vectors := zeros(unroll, build.YMM)
 	build.SHRQ(operand.U8(7), left)
 	build.Label("block")
 	for i, v := range vectors {
