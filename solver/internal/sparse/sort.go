@@ -95,11 +95,7 @@ type entry struct {
 // as the numbers are.
 func sortLine[V Real](t *tidier, index []int32, value []V) {
 	if len(index) <= 12 {
-		for i := 1; i < len(index); i++ {
-			for at := i; at > 0 && value[at-1] < value[at]; at-- {
-				index[at-1], index[at], value[at-1], value[at] = index[at], index[at-1], value[at], value[at-1]
-			}
-		}
+		insertionSort(index, value)
 		return
 	}
 	t.entries, t.spare = slices.Grow(t.entries[:0], len(index)), slices.Grow(t.spare[:0], len(index))
@@ -110,7 +106,12 @@ func sortLine[V Real](t *tidier, index []int32, value []V) {
 		entries[i] = entry{key, index[i]}
 		top, bottom, anyBits = max(top, key), min(bottom, key), anyBits|key
 	}
-	for shift := uint(bits.TrailingZeros64(anyBits)); (top-bottom)>>shift != 0; shift += 8 {
+	lowest := uint(bits.TrailingZeros64(anyBits))
+	if passes := (bits.Len64((top-bottom)>>lowest) + 7) / 8; len(index) <= 16*passes { // each costs 256 counters
+		insertionSort(index, value)
+		return
+	}
+	for shift := lowest; (top-bottom)>>shift != 0; shift += 8 {
 		var next [256]int32
 		for _, e := range entries {
 			next[uint8((top-e.key)>>(shift&63))]++
@@ -128,5 +129,16 @@ func sortLine[V Real](t *tidier, index []int32, value []V) {
 	}
 	for i, e := range entries {
 		index[i], value[i] = e.index, V(math.Float64frombits(e.key))
+	}
+}
+
+func insertionSort[V Real](index []int32, value []V) {
+	value = value[:len(index)]
+	for i, moved := range index {
+		at, worth := i, value[i]
+		for ; at > 0 && value[at-1] < worth; at-- {
+			index[at], value[at] = index[at-1], value[at-1]
+		}
+		index[at], value[at] = moved, worth
 	}
 }
