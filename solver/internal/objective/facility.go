@@ -52,10 +52,8 @@ func (f *facility[V]) NewGradient(ctx context.Context, batch int) solver.Objecti
 		toss := coins(rng.Uint64())
 		// nextIn finds the user's best item in the random set, from a place on.
 		nextIn := func(at int) (int, float64) {
-			for ; at < len(items); at++ {
-				if toss.heads(items[at], x[items[at]]) {
-					return at, float64(values[at])
-				}
+			if at = toss.next(items, x, at); at < len(items) {
+				return at, float64(values[at])
 			}
 			return at, 0
 		}

@@ -51,26 +51,32 @@ func (f *pooled[V]) NewGradient(ctx context.Context, batch int) solver.Objective
 		values = values[:len(items)]
 		toss, c, sum := coins(rng.Uint64()), f.curve, 0.0
 		chosen = chosen[:0]
-		for i, item := range items {
-			if toss.heads(item, x[item]) {
-				chosen, sum = append(chosen, i), sum+float64(values[i])
-			}
+		for at := toss.next(items, x, 0); at < len(items); at = toss.next(items, x, at+1) {
+			chosen, sum = append(chosen, at), sum+float64(values[at])
 		}
-		next := chosen
 		// Equal ratings stand together and gain alike, so the curve is worked out once for each.
-		worth, rating, gain := c.at(sum), V(0), 0.0
-		for i, item := range items {
-			if len(next) > 0 && next[0] == i {
-				d[item] += weight * (worth - c.at(sum-float64(values[i])))
-				next = next[1:]
-				continue
+		worth, from := c.at(sum), 0
+		for next := chosen; from < len(items); {
+			rating := values[from]
+			gain := weight * (c.at(sum+float64(rating)) - worth)
+			for ; len(next) > 0 && values[next[0]] == rating; next = next[1:] {
+				addToEach(d, items[from:next[0]], gain)
+				d[items[next[0]]] += weight * (worth - c.at(sum-float64(rating)))
+				from = next[0] + 1
 			}
-			if values[i] != rating {
-				rating, gain = values[i], weight*(c.at(sum+float64(values[i]))-worth)
-			}
-			d[item] += gain
+			from += addWhile(d, items[from:], values[from:], rating, gain)
 		}
 	}}
+}
+
+// addWhile adds gain for each leading item that has the rating, and counts them.
+//
+//go:noinline
+func addWhile[V sparse.Real](d []float64, items []int32, values []V, rating V, gain float64) (n int) { // inlined, it runs out of registers
+	for values = values[:len(items)]; n < len(items) && values[n] == rating; n++ {
+		d[items[n]] += gain
+	}
+	return n
 }
 
 type pooledSet[V sparse.Real] struct {

@@ -74,3 +74,12 @@ func (c coins) heads(item int32, chance float64) bool {
 	h = (h ^ h>>29) * 0x94d049bb133111eb
 	return float64(int64(h>>11)) < chance*(1<<53)
 }
+
+// next is the first place in items, from at on, that comes up heads, or else
+// their length. Generic callers would not have heads inlined.
+func (c coins) next(items []int32, chances []float64, at int) int {
+	for at < len(items) && !c.heads(items[at], chances[items[at]]) {
+		at++
+	}
+	return at
+}
