@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -58,9 +59,11 @@ type exemplars struct {
 	store      *vectors.Store
 	scale      float32
 	bias       []float32
+	own        []float64 // each row's similarity to itself
 	redundancy float64
 	singles    []float64
 	traits     Traits
+	last       atomic.Pointer[servedBy]
 }
 
 func (f *exemplars) Traits() Traits     { return f.traits }
@@ -91,7 +94,7 @@ func (f *exemplars) load(ctx context.Context, rows Rows, euclidean bool) error {
 			radius = 1
 		}
 	}
-	own := make([]float64, rows.Len) // each row's similarity to itself
+	f.own = make([]float64, rows.Len)
 	err := parallel.Ranges(ctx, rows.Len, vectors.Stretch, func(_, from, to int) {
 		row, stored := make([]float64, rows.Dimension), make([]float32, rows.Dimension)
 		for i := from; i < to; i++ {
@@ -107,12 +110,12 @@ func (f *exemplars) load(ctx context.Context, rows Rows, euclidean bool) error {
 				stored[at] = float32(value / unit)
 			}
 			f.store.Set(i, stored)
-			if own[i] = length / unit * (length / unit); euclidean {
-				f.bias[i] = float32(own[i])
+			if f.own[i] = length / unit * (length / unit); euclidean {
+				f.bias[i] = float32(f.own[i])
 			}
 		}
 	})
-	if f.traits.Ceiling = floats.Dot(own, f.weights); err == nil && (math.IsNaN(f.traits.Ceiling) || f.traits.Divisor == 0) {
+	if f.traits.Ceiling = floats.Dot(f.own, f.weights); err == nil && (math.IsNaN(f.traits.Ceiling) || f.traits.Divisor == 0) {
 		return fmt.Errorf("every coordinate must be a finite number, of at most %g in size", sparse.MaxValue)
 	}
 	return err

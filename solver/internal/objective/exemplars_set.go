@@ -35,6 +35,24 @@ func (f *exemplars) serve(ctx context.Context, rows *vectors.Store, set []int) (
 	})
 }
 
+type servedBy struct {
+	set    []int
+	served []nearest
+}
+
+// serveAll is serve for every row; the caller may not change the result. A
+// round of search asks about the same set three times.
+func (f *exemplars) serveAll(ctx context.Context, set []int) ([]nearest, error) {
+	if last := f.last.Load(); last != nil && slices.Equal(last.set, set) {
+		return last.served, nil
+	}
+	served, err := f.serve(ctx, f.store, set)
+	if err == nil {
+		f.last.Store(&servedBy{slices.Clone(set), served})
+	}
+	return served, err
+}
+
 func (f *exemplars) subset(rows []int) *vectors.Store {
 	subset, values := vectors.NewStore(len(rows), f.store.Dimension), make([]float32, f.store.Dimension)
 	for i, row := range rows {
@@ -49,11 +67,15 @@ func (f *exemplars) Value(ctx context.Context, set []int, mostRows int) (float64
 	for row, step := 0, 1+(f.store.Len-1)/mostRows; row < f.store.Len; row += step {
 		rows = append(rows, row)
 	}
-	store := f.store
-	if len(rows) < store.Len {
-		store = f.subset(rows)
+	var (
+		served []nearest
+		err    error
+	)
+	if len(rows) < f.store.Len {
+		served, err = f.serve(ctx, f.subset(rows), set)
+	} else {
+		served, err = f.serveAll(ctx, set)
 	}
-	served, err := f.serve(ctx, store, set)
 	sum, weights := 0.0, 0.0
 	for i, row := range rows {
 		sum, weights = sum+f.weights[row]*float64(served[i].best[0]), weights+f.weights[row]

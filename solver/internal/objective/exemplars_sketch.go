@@ -17,7 +17,7 @@ func (f *exemplars) perRow() int { return max(24, 3_000_000/f.store.Len) }
 // Sketch keeps, for each row, only what the candidates offer above a floor: the
 // row's third best in the set, or higher if too many candidates beat that.
 func (f *exemplars) Sketch(ctx context.Context, set, candidates []int) (Function, float64, error) {
-	served, err := f.serve(ctx, f.store, set)
+	served, err := f.serveAll(ctx, set)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -97,7 +97,7 @@ func (s penalisedSketch) NewSet(ctx context.Context, tracking bool) Set {
 // member's rows, as k-medoids would, and the rest to rows that are badly served,
 // as k-means++ would.
 func (f *exemplars) Suggest(ctx context.Context, set []int, free []bool, rng *rand.Rand) ([]int, error) {
-	served, err := f.serve(ctx, f.store, set)
+	served, err := f.serveAll(ctx, set)
 	if err != nil {
 		return nil, err
 	}
@@ -105,15 +105,10 @@ func (f *exemplars) Suggest(ctx context.Context, set []int, free []bool, rng *ra
 	places := max(4*len(set), min(1024, f.perRow()*(len(set)+3)/4))
 	suggested, err := f.central(ctx, served, len(set), places/2/(len(set)+1)+1, free)
 
-	own, wanting := make([]float32, f.store.Dimension), make([]float64, len(served))
+	wanting := make([]float64, len(served))
 	for row, s := range served {
-		f.store.Get(row, own)
-		lack := -f.bias[row] - s.best[0]
-		for _, value := range own {
-			lack += f.scale * value * value
-		}
 		if wanting[row] = 1e-12; free[row] {
-			wanting[row] += f.weights[row] / f.total * float64(max(0, lack))
+			wanting[row] += f.weights[row] / f.total * max(0, f.own[row]-float64(s.best[0]))
 		}
 	}
 	lottery := newWeighting(len(wanting), wanting)
