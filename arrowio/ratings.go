@@ -58,7 +58,8 @@ const (
 const (
 	defaultMaxRows = 250_000_000
 	largestValue   = 1e100
-	// Letting the sample grow this far beyond its size makes cutting it back rare.
+	// Letting the sample grow this far beyond its size makes cutting it back rare;
+	// the peak of memory grows with it.
 	overshoot = 4.0 / 3
 )
 

@@ -155,11 +155,8 @@ func (c *VectorsCollector) hold(rowIDs *ids.Column, row int, values []float64, w
 		return err
 	}
 	v := vector{narrow: make([]float32, len(values)), weight: weight}
-	for i, value := range values {
-		if v.narrow[i] = float32(value); float64(v.narrow[i]) != value {
-			v.narrow, v.wide = nil, slices.Clone(values)
-			break
-		}
+	if !narrowExactly(v.narrow, values) {
+		v.narrow, v.wide = nil, slices.Clone(values)
 	}
 	return c.place(code[0], v)
 }

@@ -103,20 +103,16 @@ func (d *Dictionary) FindRow(c *Column, row int) (code int32, found bool) {
 // Like returns an empty dictionary for the same kind of id as a column.
 func Like(c *Column) *Dictionary { return &Dictionary{kind: c.kind} }
 
-// Copy adds one of another dictionary's ids, which must be of the same kind,
-// and returns its code here.
-func (d *Dictionary) Copy(other *Dictionary, code int32) int32 {
-	if d.kind = other.kind; d.kind == text {
-		return d.addText(other.texts[code])
-	}
-	return d.integers.add(other.integers.ids[code])
-}
-
-// Absorb copies all of another dictionary's ids, and returns their codes here.
+// Absorb copies all of another dictionary's ids, which must be of the same
+// kind, and returns their codes here.
 func (d *Dictionary) Absorb(other *Dictionary) []int32 {
 	codes := make([]int32, other.Len())
 	for code := range codes {
-		codes[code] = d.Copy(other, int32(code))
+		if d.kind = other.kind; d.kind == text {
+			codes[code] = d.addText(other.texts[code])
+		} else {
+			codes[code] = d.integers.add(other.integers.ids[code])
+		}
 	}
 	return codes
 }
@@ -153,15 +149,11 @@ func (d *Dictionary) Select(codes []int32) (selected *Dictionary, recoded []int3
 	for i, code := range codes {
 		if recoded[code] = int32(i); d.kind == text {
 			selected.addText(d.texts[code])
+		} else {
+			selected.integers.ids = append(selected.integers.ids, d.integers.ids[code])
 		}
 	}
-	if d.kind != text {
-		selected.integers.ids = make([]int64, len(codes))
-		for i, code := range codes {
-			selected.integers.ids[i] = d.integers.ids[code]
-		}
-		selected.integers.index()
-	}
+	selected.integers.index()
 	return selected, recoded
 }
 

@@ -23,17 +23,6 @@ type slot struct {
 	next int32
 }
 
-// place is where an id's code is or belongs; nil if the table has no room for it.
-func (t *integerTable) place(id int64) *int32 {
-	if at := uint64(id - t.start); at < uint64(len(t.window)) {
-		return &t.window[at]
-	}
-	if t.slots == nil {
-		return nil
-	}
-	return &probe(t.slots, t.shift, id).next
-}
-
 // probe finds the slot that holds an id, or the free one where it belongs.
 func probe(slots []slot, shift uint8, id int64) *slot {
 	for at := uint64(id) * 0x9e3779b97f4a7c15 >> (shift & 63); ; at = (at + 1) & uint64(len(slots)-1) {
@@ -43,23 +32,27 @@ func probe(slots []slot, shift uint8, id int64) *slot {
 	}
 }
 
+func (t *integerTable) inWindow(id int64) bool { return uint64(id-t.start) < uint64(len(t.window)) }
+
 func (t *integerTable) find(id int64) (code int32, found bool) {
-	if next := t.place(id); next != nil && *next != 0 {
-		return *next - 1, true
+	var next int32
+	if t.inWindow(id) {
+		next = t.window[id-t.start]
+	} else if t.slots != nil {
+		next = probe(t.slots, t.shift, id).next
 	}
-	return 0, false
+	return max(0, next-1), next != 0
 }
 
 func (t *integerTable) add(id int64) int32 {
 	if code, found := t.find(id); found {
 		return code
 	}
-	t.ids = append(t.ids, id)
-	code := len(t.ids) - 1
-	if t.place(id) == nil || t.slots != nil && 2*len(t.ids) > len(t.slots) {
-		t.index()
-	} else {
+	code := len(t.ids)
+	if t.ids = append(t.ids, id); t.inWindow(id) || 2*len(t.ids) <= len(t.slots) {
 		t.enter(code)
+	} else {
+		t.index()
 	}
 	return int32(code)
 }
