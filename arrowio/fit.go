@@ -7,7 +7,7 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow/array"
 
-	"github.com/duckwolfe/duckwolfe/internal/training"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 )
 

@@ -7,8 +7,8 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
-	"github.com/duckwolfe/duckwolfe/internal/column"
-	"github.com/duckwolfe/duckwolfe/internal/ids"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 )
 
 // RatingsOptions say how (user, item, value) rows are collected.

@@ -1,7 +1,7 @@
 package arrowio
 
 import (
-	"github.com/duckwolfe/duckwolfe/internal/hugepages"
+	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
-	"github.com/duckwolfe/duckwolfe/internal/column"
-	"github.com/duckwolfe/duckwolfe/internal/ids"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 )
 
 // stretch is some rows of a batch of ratings as plain slices, checked.

@@ -11,8 +11,8 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
-	"github.com/duckwolfe/duckwolfe/internal/column"
-	"github.com/duckwolfe/duckwolfe/internal/ids"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 )
 
 // VectorsOptions say how (id, vector) rows are collected.

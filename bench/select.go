@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/duckwolfe/duckwolfe/internal/reference"
+	"github.com/duckwolfe/duckwolfe/internal/base/reference"
 )
 
 func init() {

@@ -18,7 +18,7 @@ import (
 
 	"github.com/duckdb/duckdb-go/v2"
 
-	"github.com/duckwolfe/duckwolfe/internal/setup"
+	"github.com/duckwolfe/duckwolfe/udf/setup"
 )
 
 func init() { sql.Register("duckwolfe", duckwolfeDriver{}) }

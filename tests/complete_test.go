@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/duckwolfe/duckwolfe/internal/reference"
+	"github.com/duckwolfe/duckwolfe/internal/base/reference"
 )
 
 func TestCompletionPredictsMovieLens(t *testing.T) {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 )
 
 // fitPoints has so many rows, in several row groups if they are many, and repeats some.

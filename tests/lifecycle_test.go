@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/duckwolfe/duckwolfe/ext"
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 )
 
 const makeRatings = "CREATE TABLE ratings AS SELECT i // 20 AS person, i * i % 97 AS film, 1 + i % 5 AS stars FROM range(?) t(i)"

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/duckwolfe/duckwolfe/internal/reference"
+	"github.com/duckwolfe/duckwolfe/internal/base/reference"
 )
 
 // TestFromAnotherModule runs the program in docs/go.md as a user would: in a

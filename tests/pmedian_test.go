@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/duckwolfe/duckwolfe/internal/reference"
+	"github.com/duckwolfe/duckwolfe/internal/base/reference"
 )
 
 // TestPMedian solves Beasley's pmed1 to pmed20, whose optima are proven.

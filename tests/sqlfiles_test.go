@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/duckwolfe/duckwolfe/internal/reference"
+	"github.com/duckwolfe/duckwolfe/internal/base/reference"
 )
 
 // TestSQLFiles runs each file under sql/ on a new database. A file is records

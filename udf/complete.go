@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver/completion"
 )
 

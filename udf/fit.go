@@ -6,9 +6,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
 	"github.com/duckwolfe/duckwolfe/internal/params"
-	"github.com/duckwolfe/duckwolfe/internal/training"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 )
 

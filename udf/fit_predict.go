@@ -12,9 +12,9 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/statements"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
 	"github.com/duckwolfe/duckwolfe/internal/params"
-	"github.com/duckwolfe/duckwolfe/internal/statements"
-	"github.com/duckwolfe/duckwolfe/internal/training"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )

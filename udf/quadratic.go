@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver/continuous"
 )
 

@@ -9,7 +9,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
-	"github.com/duckwolfe/duckwolfe/internal/tabular"
+	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
-	"github.com/duckwolfe/duckwolfe/internal/statements"
-	"github.com/duckwolfe/duckwolfe/internal/tabular"
+	"github.com/duckwolfe/duckwolfe/internal/base/statements"
+	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
 

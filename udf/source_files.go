@@ -10,10 +10,10 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/statements"
+	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 	"github.com/duckwolfe/duckwolfe/internal/params"
-	"github.com/duckwolfe/duckwolfe/internal/statements"
-	"github.com/duckwolfe/duckwolfe/internal/tabular"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
 

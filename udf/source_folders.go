@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 	"github.com/duckwolfe/duckwolfe/internal/params"
-	"github.com/duckwolfe/duckwolfe/internal/tabular"
 )
 
 // fileEnd is a column of ones between a file's own columns and those of its hive

@@ -27,14 +27,14 @@ var functions []capi.Function
 func define(function capi.Function) { functions = append(functions, function) }
 
 // Install adds the functions to every database opened from now on. It is for
-// internal/setup, which calls it once, from init.
+// udf/setup, which calls it once, from init.
 func Install() { capi.Install(functions) }
 
 var connectors atomic.Int64
 
 // Attach lets the functions see the contexts of the queries on the connector
 // that conn came from. It returns a statement that each of that connector's
-// connections must run. It is for internal/setup.
+// connections must run. It is for udf/setup.
 func Attach(conn *sql.Conn) (string, error) {
 	// Connectors to one file share a catalog, and each knows only its own contexts.
 	name := fmt.Sprintf("duckwolfe_query_%d", connectors.Add(1))

@@ -6,8 +6,8 @@ import (
 	"context"
 	"os"
 
-	"github.com/duckwolfe/duckwolfe/internal/batch"
-	"github.com/duckwolfe/duckwolfe/internal/shell"
+	"github.com/duckwolfe/duckwolfe/internal/cli/batch"
+	"github.com/duckwolfe/duckwolfe/internal/cli/shell"
 )
 
 func main() {

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/duckwolfe/duckwolfe/internal/reference"
+	"github.com/duckwolfe/duckwolfe/internal/base/reference"
 )
 
 // TestPaperScripts holds each script to the claims of docs/paper.md, given as a

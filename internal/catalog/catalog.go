@@ -8,7 +8,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/duckwolfe/duckwolfe/internal/statements"
+	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 	"github.com/duckwolfe/duckwolfe/sql"
 )
 

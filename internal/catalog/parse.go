@@ -3,7 +3,7 @@ package catalog
 import (
 	"strings"
 
-	"github.com/duckwolfe/duckwolfe/internal/statements"
+	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 )
 
 // parse finds each macro, with the comment lines just above it.

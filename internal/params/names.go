@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/duckwolfe/duckwolfe/internal/training"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
 )
 
 // ColumnNames gives the user's name for the column in each role.

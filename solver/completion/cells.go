@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/spectral"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/spectral"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
 )
 

@@ -7,9 +7,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/lbfgs"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
-	"github.com/duckwolfe/duckwolfe/solver/internal/lbfgs"
-	"github.com/duckwolfe/duckwolfe/solver/internal/lowrank"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/lowrank"
 )
 
 // factored is the loss as a function of the factors W, for L-BFGS. With a bound

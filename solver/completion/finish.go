@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
-	"github.com/duckwolfe/duckwolfe/solver/internal/lowrank"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/lowrank"
 )
 
 const (

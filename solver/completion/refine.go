@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/lowrank"
-	"github.com/duckwolfe/duckwolfe/solver/internal/spectral"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/lowrank"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/spectral"
 )
 
 // refiner converges where plain Frank-Wolfe crawls. Each round takes a

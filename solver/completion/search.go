@@ -6,8 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
-	"github.com/duckwolfe/duckwolfe/solver/internal/lowrank"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/lowrank"
 )
 
 // The search for a radius lowers a price on the nuclear norm step by step, from

@@ -8,11 +8,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
-	"github.com/duckwolfe/duckwolfe/solver/internal/lowrank"
-	"github.com/duckwolfe/duckwolfe/solver/internal/spectral"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/lowrank"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/spectral"
 )
 
 // frankWolfe runs a method from 0 on the shared loop. The loop sees the iterate

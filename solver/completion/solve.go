@@ -6,7 +6,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/lowrank"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/lowrank"
 )
 
 // Solve completes a matrix. The same problem and settings give the same answer

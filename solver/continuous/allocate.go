@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/reach"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/reach"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/internal/parallel"
+	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
 	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
 )

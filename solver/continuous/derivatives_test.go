@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/polytope"
-	"github.com/duckwolfe/duckwolfe/solver/internal/quadform"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/quadform"
 )
 
 func TestDerivativesMatchFiniteDifferences(t *testing.T) {

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/quadform"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/quadform"
 )
 
 // Maximize finds a high value of a DR-submodular quadratic: one in which no

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/duckwolfe/duckwolfe/solver"
-	"github.com/duckwolfe/duckwolfe/solver/internal/quadform"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/quadform"
 )
 
 // Term is Coefficient·x[I]·x[J], or Coefficient·x[I] if J is [Linear].

@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver"
-	"github.com/duckwolfe/duckwolfe/solver/internal/domain"
-	"github.com/duckwolfe/duckwolfe/solver/internal/polytope"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
 )
 
 // Region is the feasible set of [Minimize]: the points of a domain that lie

@@ -9,9 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
-	"github.com/duckwolfe/duckwolfe/solver/internal/polytope"
-	"github.com/duckwolfe/duckwolfe/solver/internal/quadform"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/quadform"
 )
 
 // searcher looks for the least value of a quadratic that is not convex, by

@@ -6,9 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/activeset"
-	"github.com/duckwolfe/duckwolfe/solver/internal/domain"
-	"github.com/duckwolfe/duckwolfe/solver/internal/polytope"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
 )
 
 // intersect cuts the simple domain with the sides, and with the constraints rewritten for u.

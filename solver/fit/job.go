@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 )
 
 // job is a problem on one set of rows.

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/activeset"
-	"github.com/duckwolfe/duckwolfe/solver/internal/domain"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
 )
 
 // newtonModel is the curvature of the mean loss in some of the features. With

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/internal/parallel"
-	"github.com/duckwolfe/duckwolfe/solver/internal/activeset"
+	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/duckwolfe/duckwolfe/internal/parallel"
+	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
 )
 
 // fold is a fit on most of the rows, and the rest to judge it by.

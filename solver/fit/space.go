@@ -9,10 +9,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver"
-	"github.com/duckwolfe/duckwolfe/solver/internal/activeset"
-	"github.com/duckwolfe/duckwolfe/solver/internal/domain"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
-	"github.com/duckwolfe/duckwolfe/solver/internal/polytope"
 )
 
 // space is the feasible set of a problem. Its points, called u, are the

@@ -10,8 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
-	"github.com/duckwolfe/duckwolfe/solver/internal/activeset"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 

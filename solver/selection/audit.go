@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/polish"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
 // Audit is what some users say of a set that was picked elsewhere. The weighted

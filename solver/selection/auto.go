@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/duckwolfe/duckwolfe/internal/parallel"
-	"github.com/duckwolfe/duckwolfe/solver/internal/polish"
+	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
 // auto runs two searches side by side, one from greedy's set and one from the

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver"
-	"github.com/duckwolfe/duckwolfe/solver/internal/polish"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
 // ascend is the stochastic gradient ascent of Hassani, Soltanolkotabi and

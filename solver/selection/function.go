@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/objective"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
 )
 

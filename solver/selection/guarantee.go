@@ -3,7 +3,7 @@ package selection
 import (
 	"math"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/objective"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 )
 
 // curvature is 1 − min over items of f(j | all the others) / f({j}), over the

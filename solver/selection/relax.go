@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver"
-	"github.com/duckwolfe/duckwolfe/solver/internal/objective"
-	"github.com/duckwolfe/duckwolfe/solver/internal/rounding"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/rounding"
 )
 
 // relax runs a continuous method on the multilinear extension. Each call of the

@@ -10,10 +10,10 @@ import (
 	"time"
 
 	"github.com/duckwolfe/duckwolfe/solver"
-	"github.com/duckwolfe/duckwolfe/solver/internal/bound"
-	"github.com/duckwolfe/duckwolfe/solver/internal/limits"
-	"github.com/duckwolfe/duckwolfe/solver/internal/objective"
-	"github.com/duckwolfe/duckwolfe/solver/internal/polish"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/bound"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/limits"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
 // run is one solve, with every default filled in.

@@ -13,8 +13,8 @@ import (
 	"time"
 
 	"github.com/duckwolfe/duckwolfe/solver"
-	"github.com/duckwolfe/duckwolfe/solver/internal/limits"
-	"github.com/duckwolfe/duckwolfe/solver/internal/polish"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/limits"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
 // Problem is what to maximise, and within which limits.

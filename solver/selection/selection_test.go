@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/duckwolfe/duckwolfe/internal/parallel"
+	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
 )
 
 func solve(t testing.TB, f Function, l Limits, settings Settings) *Result {

@@ -4,10 +4,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/duckwolfe/duckwolfe/internal/monitor"
-	"github.com/duckwolfe/duckwolfe/solver/internal/bound"
-	"github.com/duckwolfe/duckwolfe/solver/internal/objective"
-	"github.com/duckwolfe/duckwolfe/solver/internal/polish"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/bound"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
 // mostCompared is the most items of a costly function that are all compared with

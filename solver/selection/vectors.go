@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/objective"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 )
 
 // Metric names a similarity of a row u to an exemplar j.

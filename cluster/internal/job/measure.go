@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
-	"github.com/duckwolfe/duckwolfe/internal/training"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 )
 

@@ -13,7 +13,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/memory"
 
 	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
-	"github.com/duckwolfe/duckwolfe/internal/column"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/params"
 )
 

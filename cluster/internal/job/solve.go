@@ -10,8 +10,8 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 
 	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
 	"github.com/duckwolfe/duckwolfe/internal/params"
-	"github.com/duckwolfe/duckwolfe/internal/training"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 )
 

@@ -14,7 +14,7 @@ import (
 
 	"gocloud.dev/blob"
 
-	"github.com/duckwolfe/duckwolfe/internal/atomicfile"
+	"github.com/duckwolfe/duckwolfe/internal/files/atomicfile"
 )
 
 // A name is a path, or the URL of an object in a bucket. Buckets are reached

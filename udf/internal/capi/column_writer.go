@@ -5,7 +5,7 @@ import (
 
 	"github.com/duckdb/duckdb-go/v2/mapping"
 
-	"github.com/duckwolfe/duckwolfe/internal/tabular"
+	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 )
 
 // columnWriter lets a file's reader write straight into a vector, with no call

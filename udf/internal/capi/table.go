@@ -16,7 +16,7 @@ import (
 
 	"github.com/duckdb/duckdb-go/v2/mapping"
 
-	"github.com/duckwolfe/duckwolfe/internal/tabular"
+	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 )
 
 // FileScan is a table function whose one argument is a [ScanPlan] as JSON.

@@ -1,0 +1,130 @@
+package shell
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/statements"
+	"github.com/duckwolfe/duckwolfe/internal/catalog"
+)
+
+// call is a call of one of our functions, as the user wrote it.
+type call struct {
+	function  catalog.Function
+	arguments []argument
+	open      bool // the text ends inside its brackets, and in no inner ones
+}
+
+type argument struct {
+	name  string // empty if it is given by position
+	words []string
+}
+
+func findCalls(statement string) (calls []call) {
+	var words []string
+	for _, token := range statements.Tokens(statement) {
+		if !token.Blank() {
+			words = append(words, token.Text)
+		}
+	}
+	functions := catalog.Functions()
+	for i := 0; i+1 < len(words); i++ {
+		for _, f := range functions {
+			if words[i+1] == "(" && strings.EqualFold(strings.Trim(words[i], `"`), f.Name) {
+				calls = append(calls, readCall(f, words[i+2:]))
+			}
+		}
+	}
+	return calls
+}
+
+// readCall reads the words after the opening bracket.
+func readCall(f catalog.Function, words []string) call {
+	c, depth, start := call{function: f}, 0, 0
+	for i, word := range words {
+		if depth == 0 && (word == "," || word == ")") && i > start {
+			c.arguments, start = append(c.arguments, newArgument(words[start:i])), i+1
+		}
+		switch word {
+		case "(", "[", "{":
+			depth++
+		case ")", "]", "}":
+			if depth--; depth < 0 {
+				return c
+			}
+		}
+	}
+	c.open = depth == 0
+	return c
+}
+
+func newArgument(words []string) argument {
+	for _, sign := range [][]string{{":", "="}, {"=", ">"}, {"="}} {
+		if end := 1 + len(sign); len(words) > end && slices.Equal(words[1:end], sign) {
+			return argument{strings.Trim(words[0], `"`), words[end:]}
+		}
+	}
+	return argument{words: words}
+}
+
+// checkNames says why the arguments do not match the function's, if they do not.
+func (c call) checkNames() error {
+	var names []string
+	for _, declared := range c.function.Arguments {
+		names = append(names, declared.Name)
+	}
+	given, named := make([]bool, len(names)), ""
+	for i, a := range c.arguments {
+		if a.name != "" {
+			i, named = indexFold(names, a.name), a.name
+		} else if named != "" {
+			return fmt.Errorf("argument %d needs a name, because it comes after the named argument %s", i+1, named)
+		}
+		switch {
+		case i < 0:
+			return fmt.Errorf("there is no argument %q%s: choose one of %s", a.name, suggest(a.name, names), strings.Join(names, ", "))
+		case i >= len(names):
+			return fmt.Errorf("it takes at most %d arguments, and was given %d", len(names), len(c.arguments))
+		case given[i]:
+			return fmt.Errorf("%s is given twice", names[i])
+		}
+		given[i] = true
+	}
+	for i, declared := range c.function.Arguments {
+		if declared.Default == "" && !given[i] {
+			return fmt.Errorf("%s is missing (%s): call it as %s", declared.Name, declared.Description, c.function.Usage())
+		}
+	}
+	return nil
+}
+
+// tableArguments are those that take the name of a table, or a path.
+var tableArguments = []string{"source", "items", "terms", "constraints", "selection", "model"}
+
+// checkValues finds the argument that DuckDB's message is about, if there is one.
+func (c call) checkValues(message string) error {
+	says := func(part string) bool { return strings.Contains(message, part) }
+	for i, a := range c.arguments {
+		if a.name == "" && i < len(c.function.Arguments) {
+			a.name = c.function.Arguments[i].Name
+		}
+		word, isTable := strings.Trim(a.words[0], `"`), indexFold(tableArguments, a.name) >= 0
+		isQuery := indexFold(a.words, "SELECT") >= 0 || indexFold(a.words, "FROM") >= 0 || indexFold(a.words, "VALUES") >= 0
+		isName := !slices.Contains(a.words, "(") && !strings.ContainsAny(word[:min(1, len(word))], "[{0123456789")
+		switch {
+		case isTable && (isQuery && says("subquer") || says(`"`+word+`" is a table function`) || !isName && says("_sql(")):
+			return fmt.Errorf("%s must be the name of a table, view or CTE, or a file path: "+
+				"name the rows first, as in WITH t AS (SELECT ...) FROM %s(t, ...)", a.name, c.function.Name)
+		case isQuery && says("cannot contain subqueries") && strings.HasSuffix(a.name, "_col"):
+			return fmt.Errorf("%s cannot be a subquery: use SET VARIABLE and getvariable", a.name)
+		case !isTable && len(a.words) == 1 && says(`Referenced column "`+word+`"`):
+			return fmt.Errorf("%s is given as %s, which is no column here: text goes in single quotes, as in '%s'", a.name, a.words[0], word)
+		}
+	}
+	return nil
+}
+
+func indexFold(list []string, word string) int {
+	return slices.IndexFunc(list, func(each string) bool { return strings.EqualFold(each, word) })
+}

@@ -1,0 +1,124 @@
+package shell
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/reeflective/readline"
+
+	"github.com/duckwolfe/duckwolfe/internal/catalog"
+	"github.com/duckwolfe/duckwolfe/internal/cli/render"
+)
+
+// mostOffers keeps the menu from pushing the entry off the screen.
+const mostOffers = 40
+
+// complete offers ways to go on with the text before the cursor.
+func (s *session) complete(ctx context.Context, before string) readline.Completions {
+	word, choices := s.candidates(ctx, before)
+	// The editor replaces everything since the last space.
+	kept := strings.TrimSuffix(before[strings.LastIndexAny(before, " \t\n")+1:], word)
+	var offers []readline.Completion
+	for _, choice := range choices {
+		if startsWith(choice, word) && render.Escape(choice) == choice {
+			offers = append(offers, readline.Completion{Value: kept + choice, Display: choice})
+		}
+	}
+	if len(offers) > mostOffers {
+		return readline.CompleteMessage("%d choices: type more of the name", len(offers))
+	}
+	return readline.CompleteRaw(offers)
+}
+
+func startsWith(text, start string) bool {
+	return len(text) >= len(start) && strings.EqualFold(text[:len(start)], start)
+}
+
+// candidates returns the word being typed, and what might stand in its place.
+func (s *session) candidates(ctx context.Context, before string) (word string, choices []string) {
+	if line := before[strings.LastIndex(before, "\n")+1:]; isCommand(line) && isComplete(strings.TrimSuffix(before, line)) {
+		word = line[strings.LastIndexAny(line, " =")+1:]
+		return word, s.commandCandidates(strings.TrimSpace(strings.TrimSuffix(line, word)), word)
+	}
+	word = before[len(strings.TrimRightFunc(before, isWordRune)):]
+	if choices = argumentNames(strings.TrimSuffix(before, word), word); len(choices) > 0 {
+		return word, choices
+	}
+	return s.sqlCandidates(ctx, before, word)
+}
+
+// argumentNames lists those that start with word, if head ends where an argument of ours may begin.
+func argumentNames(head, word string) (choices []string) {
+	for _, c := range findCalls(head) {
+		for _, argument := range c.function.Arguments {
+			if c.open && strings.HasSuffix(strings.TrimSpace(head), ",") && startsWith(argument.Name, word) {
+				choices = append(choices, argument.Name+" := ")
+			}
+		}
+	}
+	return choices
+}
+
+// sqlCandidates asks DuckDB, which may take a longer word, such as a path in quotes.
+func (s *session) sqlCandidates(ctx context.Context, before, word string) (string, []string) {
+	const query = `SELECT DISTINCT rtrim(suggestion), suggestion_start FROM sql_auto_complete($1)
+		WHERE NOT starts_with(suggestion, 'duckwolfe_')`
+	_, rows, _ := s.db.All(ctx, query, before) // without DuckDB's suggestions there are still our own
+	var choices []string
+	if word != "" {
+		for _, name := range functionNames() {
+			choices = append(choices, name+"(")
+		}
+	}
+	for _, row := range rows {
+		_, ours := catalog.Find(row[0].String)
+		if start, err := strconv.Atoi(row[1].String); err == nil && start <= len(before) && !ours {
+			word, choices = before[start:], append(choices, row[0].String)
+		}
+	}
+	return word, choices
+}
+
+func isWordRune(r rune) bool {
+	return r == '_' || r >= 0x80 || '0' <= r && r <= '9' || 'a' <= r|0x20 && r|0x20 <= 'z'
+}
+
+func (s *session) commandCandidates(head, word string) (choices []string) {
+	name, _, _ := strings.Cut(head, " ")
+	switch c, _ := findCommand(name); {
+	case head == "":
+		for _, c := range commands() {
+			choices = append(choices, c.name)
+		}
+	case c.name == ".help":
+		choices = append(functionNames(), "plot")
+	case c.name == ".mode":
+		choices = render.Modes()
+	case c.args == "on|off":
+		choices = []string{"on", "off"}
+	case c.name == ".plot" && s.last != nil:
+		for _, column := range s.last.columns {
+			choices = append(choices, column.Name)
+		}
+	case strings.Contains(c.args, "FILE") || c.args == "FOLDER":
+		choices = paths(word)
+	}
+	return choices
+}
+
+// paths lists the folder that a partly typed path is in.
+func paths(typed string) (choices []string) {
+	folder, _ := filepath.Split(typed)
+	entries, _ := os.ReadDir(filepath.Clean(folder)) // a folder that cannot be read offers nothing
+	for _, entry := range entries {
+		if entry.IsDir() {
+			choices = append(choices, folder+entry.Name()+"/")
+		} else {
+			choices = append(choices, folder+entry.Name())
+		}
+	}
+	return choices
+}

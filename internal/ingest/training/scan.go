@@ -1,0 +1,238 @@
+// Package training turns Arrow batches into the rows of package fit, and applies
+// a saved model to them. It has no cgo.
+//
+// A [Scan] decodes batches into pages, on any number of goroutines. Each
+// goroutine adds its pages to a [Sample] or a [Stream], and these merge.
+package training
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"sync/atomic"
+
+	"github.com/apache/arrow-go/v18/arrow"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
+)
+
+// Options say how rows are read and how many are held.
+type Options struct {
+	// Target and Weight are the user's names for those columns.
+	Target, Weight string
+	// Features lists the feature columns. Nil means every numeric one.
+	Features []string
+	// Classify says that the target holds two classes.
+	Classify bool
+	// Sample, if above 0, is the most rows that a [Sample] keeps. Seed decides which.
+	Sample int
+	Seed   uint64
+	// Streaming says that the pages go to a [Stream].
+	Streaming bool
+	// Grouped gives each sample only the MAP keys of its own rows.
+	Grouped bool
+	// MaxBytes is the most memory for all the rows held. 0 means 4 GiB.
+	MaxBytes int
+	// TypeName, if set, names a column's type in errors.
+	TypeName func(arrow.Field) string
+}
+
+// Batch is some source rows, as columns of one length.
+type Batch struct {
+	Target, Weight arrow.Array // Weight may be nil
+	TargetField    arrow.Field
+	// Fields and Columns are those among which the features are found.
+	Fields  []arrow.Field
+	Columns []arrow.Array
+	// Positions number the rows of the whole source, each once. Only a sample needs them.
+	Positions []int64
+}
+
+// Intercept is the feature name of a model's constant term.
+const Intercept = "(intercept)"
+
+const mostFeatures = 1 << 24
+
+// Scan is what all the readers of one source share.
+type Scan struct {
+	Options
+	// passing says that pages are reused, so that a sample copies what it keeps.
+	passing atomic.Bool
+	// level halves the share of the rows that fit in MaxBytes so many times.
+	level atomic.Int32
+	// copied is the bytes of the rows that samples and streams have copied and still hold.
+	copied       atomic.Int64
+	spare, pages sync.Pool // decoders, and pages that have passed
+
+	mu      sync.Mutex
+	sources []source
+	places  []place // nil until the first batch
+	ignored []string
+	keys    []key // of the sparse features, in the order of arrival
+	salts   []uint64
+	classes []class
+	rows    int
+	bytes   [65]int // of the rows so far, by the level that they last to
+	slab    hugepages.Slab[float64]
+}
+
+// source is a feature column.
+type source struct {
+	Name  string
+	Kind  kind
+	Width int // its dense features; −1 for a LIST before its first row
+	index int
+
+	keys  ids.Dictionary
+	codes []int // for each of keys, its place in Scan.keys
+}
+
+// key is one key of one MAP column.
+type key struct {
+	Source int
+	Text   string
+}
+
+// NewScan starts reading a source.
+func NewScan(options Options) *Scan {
+	s := &Scan{Options: options}
+	s.MaxBytes = cmp.Or(s.MaxBytes, 4<<30)
+	if s.TypeName == nil {
+		s.TypeName = func(f arrow.Field) string { return f.Type.String() }
+	}
+	s.passing.Store(options.Streaming)
+	return s
+}
+
+// Fold is how column names are compared.
+func Fold(name string) string { return strings.ToLower(strings.Trim(name, " ")) }
+
+// choose finds the feature columns.
+func (s *Scan) choose(fields []arrow.Field) (sources []source, err error) {
+	add := func(index int) {
+		sources = append(sources, source{Name: fields[index].Name, Kind: kindOf(fields[index].Type), index: index})
+	}
+	for _, name := range s.Features {
+		index := slices.IndexFunc(fields, func(f arrow.Field) bool { return Fold(f.Name) == Fold(name) })
+		switch {
+		case Fold(name) == Fold(s.Target):
+			return nil, fmt.Errorf("features lists the target %q: leave it out", name)
+		case index < 0:
+			return nil, fmt.Errorf("features names the column %q, which the source does not have", name)
+		case kindOf(fields[index].Type) == unusable:
+			return nil, notNumeric(fields[index].Name, s.TypeName(fields[index]))
+		}
+		add(index)
+	}
+	if s.Features == nil {
+		s.ignored = nil
+		for index, field := range fields {
+			if kindOf(field.Type) != unusable {
+				add(index)
+			} else {
+				s.ignored = append(s.ignored, field.Name)
+			}
+		}
+	}
+	if sources == nil {
+		return nil, fmt.Errorf("the source has no numeric column besides the target to use as a feature; its others are %q", s.ignored)
+	}
+	for i := range sources {
+		sources[i].Width = [...]int{number: 1, vector: -1, sparse: 0}[sources[i].Kind]
+	}
+	return sources, nil
+}
+
+func notNumeric(name, typeName string) error {
+	return fmt.Errorf("the feature %q is %s but must be a number, or a LIST, ARRAY or MAP of numbers: "+
+		"cast it, or turn a category into one feature for each value with MAP {category: 1}", name, typeName)
+}
+
+// codesOf numbers the keys of one MAP column among all the sparse features. The caller holds mu.
+func (s *Scan) codesOf(sourceIndex int) []int {
+	source := &s.sources[sourceIndex]
+	for len(source.codes) < source.keys.Len() {
+		k := key{sourceIndex, source.keys.Text(int32(len(source.codes)))}
+		source.codes = append(source.codes, len(s.keys))
+		s.keys, s.salts = append(s.keys, k), append(s.salts, hashText(k.Text, uint64(sourceIndex)))
+	}
+	return source.codes
+}
+
+// compareKeys orders keys by column, then integers by value before the rest by text.
+func compareKeys(a, b key) int {
+	x, errX := strconv.ParseInt(a.Text, 10, 64)
+	y, errY := strconv.ParseInt(b.Text, 10, 64)
+	switch {
+	case a.Source != b.Source:
+		return a.Source - b.Source
+	case errX == nil && errY == nil && x != y:
+		return cmp.Compare(x, y)
+	case errX == nil && errY != nil:
+		return -1
+	case errX != nil && errY == nil:
+		return 1
+	}
+	return strings.Compare(a.Text, b.Text)
+}
+
+// Ignored lists the columns that were passed over for not being numeric.
+func (s *Scan) Ignored() []string {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.ignored
+}
+
+// names gives the names of the dense features and then those of some keys, which
+// it sorts into an order that does not depend on their arrival.
+func (s *Scan) names(codes []int) ([]string, error) {
+	s.mu.Lock()
+	sources, keys := slices.Clone(s.sources), s.keys
+	s.mu.Unlock()
+	var names []string
+	for _, source := range sources {
+		if source.Kind == number {
+			names = append(names, source.Name)
+			continue
+		}
+		for i := range source.Width {
+			names = append(names, elementName(source.Name, strconv.Itoa(i+1)))
+		}
+	}
+	slices.SortFunc(codes, func(a, b int) int { return compareKeys(keys[a], keys[b]) })
+	for _, code := range codes {
+		names = append(names, elementName(sources[keys[code].Source].Name, keys[code].Text))
+	}
+	for _, source := range sources {
+		if source.Kind == number && (source.Name == Intercept || strings.HasSuffix(source.Name, "]") && count(names, source.Name) > 1) {
+			return nil, fmt.Errorf("the column %q has the name of another weight: rename it", source.Name)
+		}
+	}
+	return names, nil
+}
+
+func elementName(column, element string) string { return column + "[" + element + "]" }
+
+func count(names []string, name string) (n int) {
+	for _, other := range names {
+		if other == name {
+			n++
+		}
+	}
+	return n
+}
+
+// allCodes lists every key so far.
+func (s *Scan) allCodes() []int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	codes := make([]int, len(s.keys))
+	for i := range codes {
+		codes[i] = i
+	}
+	return codes
+}

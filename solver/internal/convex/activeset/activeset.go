@@ -1,0 +1,125 @@
+// Package activeset minimises a convex quadratic over a simple domain: the step
+// of a projected Newton method. It moves from face to face of the domain, so
+// its zeros are exact and the scale of the variables does not slow it.
+package activeset
+
+import (
+	"context"
+	"fmt"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
+)
+
+// Hessian is a symmetric positive semidefinite matrix.
+type Hessian interface {
+	// Times writes the product with v into dst.
+	Times(dst, v []float64) error
+	// Diagonal may not be changed by the caller.
+	Diagonal() []float64
+}
+
+// Matrix is a Hessian held in full, row by row.
+type Matrix struct {
+	Size   int
+	Values []float64
+}
+
+// Row is the i-th row.
+func (m *Matrix) Row(i int) []float64 { return m.Values[i*m.Size:][:m.Size] }
+
+// Times implements [Hessian].
+func (m *Matrix) Times(dst, v []float64) error {
+	for i := range dst {
+		dst[i] = floats.Dot(m.Row(i), v)
+	}
+	return nil
+}
+
+// Diagonal implements [Hessian].
+func (m *Matrix) Diagonal() []float64 {
+	diagonal := make([]float64, m.Size)
+	for i := range diagonal {
+		diagonal[i] = m.Row(i)[i]
+	}
+	return diagonal
+}
+
+// Solver carries what one solve has learnt to the next. The zero value is ready.
+type Solver struct {
+	// trust sets the damping of a Hessian known only through products, as in
+	// Levenberg and Marquardt's method: 10^(−1 − trust/2) of the diagonal.
+	trust float64
+}
+
+// Minimize moves x, a point of set, towards the minimum of the quadratic with
+// Hessian h and gradient g at x. It reaches the minimum with a [Matrix], and
+// with any other Hessian does a limited amount of work. It overwrites g.
+func (s *Solver) Minimize(ctx context.Context, h Hessian, g, x []float64, set domain.Domain) error {
+	q := quadratic{Solver: s, ctx: ctx, h: h, diagonal: h.Diagonal(), g: g, x: x}
+	if matrix, ok := h.(*Matrix); ok {
+		q.exact, q.system = true, &cholesky{ctx: ctx, matrix: matrix}
+	} else {
+		q.system = &conjugate{h: h}
+	}
+	switch set := set.(type) {
+	case domain.L2:
+		return q.inBall(set)
+	case domain.L1:
+		return newWalk(q, nil, nil, set.Radius, false).run()
+	case domain.Simplex:
+		return newWalk(q, nil, nil, set.Radius, true).run()
+	case domain.Box:
+		return newWalk(q, set.Lower, set.Upper, 0, false).run()
+	}
+	return fmt.Errorf("activeset: unknown domain %T", set)
+}
+
+type quadratic struct {
+	*Solver
+	ctx      context.Context
+	h        Hessian
+	diagonal []float64
+	system   system
+	exact    bool
+	g, x     []float64
+}
+
+// system solves linear equations in the free variables. Its vectors have an
+// entry for every variable.
+type system interface {
+	// open takes the free variables, and a diagonal to use instead of the Hessian's.
+	open(free []int, diagonal []float64) error
+	// drop fixes the variable at a position among the free ones.
+	drop(position int)
+	// solve minimises ½dᵀHd + gᵀd, and keeps normalᵀd = 0 unless normal is nil.
+	solve(d, g, normal []float64) error
+}
+
+// leastDamping, relative to the diagonal, makes a singular Hessian definite. A step
+// along a flat direction is then long enough to reach the edge of the domain.
+const leastDamping = 1e-12
+
+// damped is the diagonal times 1 + damping, plus shift, with every entry above 0.
+func (q *quadratic) damped(damping, shift float64) []float64 {
+	least := 1.0
+	for _, entry := range q.diagonal {
+		if entry > 0 {
+			least = min(least, entry)
+		}
+	}
+	damped := make([]float64, len(q.diagonal))
+	for j, entry := range q.diagonal {
+		damped[j] = max(entry*(1+damping), least*damping) + shift
+	}
+	return damped
+}
+
+// vectors allocates several vectors of one length at once.
+func vectors(length int, each ...*[]float64) {
+	all := make([]float64, length*len(each))
+	for i, vector := range each {
+		*vector = all[i*length:][:length:length]
+	}
+}
