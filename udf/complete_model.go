@@ -12,8 +12,8 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
-	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/completion"
 )
 
@@ -77,7 +77,7 @@ func parseSavedMatrices(ctx context.Context, o *options) (*savedMatrices, error)
 func findModelColumns(o *options, names []string, columns []arrow.Array) (places map[string]int, err error) {
 	places = map[string]int{}
 	for _, name := range []string{"side", "id", "factors", "bias"} {
-		if places[name] = params.IndexOfName(names, name); places[name] < 0 {
+		if places[name] = naming.Index(names, name); places[name] < 0 {
 			return nil, fmt.Errorf("model needs the columns side, id, factors and bias, as sfw_complete gives them, and has %q", names)
 		}
 	}

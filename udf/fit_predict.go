@@ -12,9 +12,9 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
-	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
@@ -69,7 +69,7 @@ func parseSavedModels(_ context.Context, o *options) (*savedModels, error) {
 		return nil, errors.New("model has no rows: pass the rows of sfw_solve")
 	}
 	_, columns := structColumns(batch.Column(0))
-	place := func(name string) int { return params.IndexOfName(names.Many("columns"), name) }
+	place := func(name string) int { return naming.Index(names.Many("columns"), name) }
 	feature, weight, loss := place("feature"), place("weight"), place("loss")
 	if feature < 0 || weight < 0 {
 		return nil, fmt.Errorf("model needs the columns feature and weight, as sfw_solve gives them, and has %q", names.Many("columns"))

@@ -8,6 +8,7 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
@@ -79,12 +80,12 @@ func addMany(n columnNames, role role, given []string, all, left []arrow.Field) 
 	}
 	taken := left
 	if len(given) > 0 || role.place == manyIfNamed {
-		taken = slices.DeleteFunc(slices.Clone(all), func(c arrow.Field) bool { return params.IndexOfName(given, c.Name) < 0 })
+		taken = slices.DeleteFunc(slices.Clone(all), func(c arrow.Field) bool { return naming.Index(given, c.Name) < 0 })
 	}
 	n.SetMany(role.name, fieldNames(taken))
 }
 
-// foldNameSQL is the twin of params.FoldName.
+// foldNameSQL is the twin of naming.Fold.
 const foldNameSQL = "lower(trim(c, ' '))"
 
 // resolve matches the request with a table's columns, or says why it cannot.
@@ -97,11 +98,11 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 			if err != nil {
 				return nil, err
 			}
-			named[params.FoldName(name)] = column
+			named[naming.Fold(name)] = column
 		}
 	}
 	left := slices.DeleteFunc(slices.Clone(columns), func(c arrow.Field) bool {
-		_, taken := named[params.FoldName(c.Name)]
+		_, taken := named[naming.Fold(c.Name)]
 		return taken
 	})
 
@@ -119,7 +120,7 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 		case role.place == rowNumber:
 			continue
 		case len(given) > 0:
-			column = named[params.FoldName(given[0])]
+			column = named[naming.Fold(given[0])]
 		case role.place != onlyIfNamed && len(left) > 0 && left[0].Name != fileEnd:
 			column, left = left[0], left[1:]
 		case role.place == byPosition && len(left) > 0:
@@ -143,7 +144,7 @@ func (r request) resolve(columns []arrow.Field) (columnNames, error) {
 }
 
 func (l layout) find(columns []arrow.Field, option, name string) (arrow.Field, error) {
-	matches := slices.DeleteFunc(slices.Clone(columns), func(c arrow.Field) bool { return params.FoldName(c.Name) != params.FoldName(name) })
+	matches := slices.DeleteFunc(slices.Clone(columns), func(c arrow.Field) bool { return naming.Fold(c.Name) != naming.Fold(name) })
 	switch len(matches) {
 	case 1:
 		return matches[0], nil

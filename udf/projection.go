@@ -8,8 +8,8 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/base/statements"
-	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
 
@@ -87,10 +87,10 @@ func (r request) read(o *options, role role) {
 		o.Failf("%s is an empty list: name a column, or leave it out", role.option)
 	}
 	for _, name := range names {
-		if seen[params.FoldName(name)] {
+		if seen[naming.Fold(name)] {
 			o.Failf("%s lists the column %q twice", role.option, name)
 		}
-		seen[params.FoldName(name)] = true
+		seen[naming.Fold(name)] = true
 	}
 	r.Named[role.option] = names
 }
@@ -172,7 +172,7 @@ func (p *projection) add(expression string) string {
 func (p *projection) take(names ...string) string {
 	first := len(p.taken)
 	for _, name := range names {
-		p.taken = append(p.taken, statements.Quote(params.FoldName(name)))
+		p.taken = append(p.taken, statements.Quote(naming.Fold(name)))
 	}
 	return fmt.Sprintf("COLUMNS(lambda c: %s IN (%s))", foldNameSQL, strings.Join(p.taken[first:], ", "))
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
-	"github.com/duckwolfe/duckwolfe/internal/params"
 )
 
 // What the readers of saved selections and models share.
@@ -59,7 +59,7 @@ func (g *byGroup[T]) at(key groupKey) *T {
 
 // modelGroupColumn finds the column with the group of each row of a model. It is -1 without per_col.
 func modelGroupColumn(o *options, names []string, columns []arrow.Array) (int, error) {
-	per := params.IndexOfName(names, "per")
+	per := naming.Index(names, "per")
 	if !o.Given(perOption) {
 		for row := 1; per >= 0 && row < columns[per].Len(); row++ {
 			if first, other := groupAt(columns[per], 0), groupAt(columns[per], row); other != first {
@@ -70,7 +70,7 @@ func modelGroupColumn(o *options, names []string, columns []arrow.Array) (int, e
 		return -1, nil
 	}
 	if per < 0 {
-		per = params.IndexOfName(names, o.Text(perOption, ""))
+		per = naming.Index(names, o.Text(perOption, ""))
 	}
 	if per < 0 {
 		return -1, errors.New("per_col needs a model with a column per: fit it with per_col, or leave that out here")

@@ -10,6 +10,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
@@ -52,10 +53,10 @@ func parseSelection(o *options) *savedSelection {
 	}
 	columns := batch.Column(0).(*array.Struct)
 	named := func(name, option string) int {
-		if at := params.IndexOfName(names.Many("columns"), name); at >= 0 {
+		if at := naming.Index(names.Many("columns"), name); at >= 0 {
 			return at
 		}
-		return params.IndexOfName(names.Many("columns"), o.Text(option, name))
+		return naming.Index(names.Many("columns"), o.Text(option, name))
 	}
 	per, item := -1, named("item", "item_col")
 	if o.Given(perOption) {

@@ -11,9 +11,9 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
-	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
 
@@ -199,7 +199,7 @@ func untyped(columns []tabular.Column) (fields []arrow.Field) {
 }
 
 func (r request) roleOf(column string, names columnNames) (found role, used bool) {
-	isColumn := func(name string) bool { return params.FoldName(name) == params.FoldName(column) }
+	isColumn := func(name string) bool { return naming.Fold(name) == naming.Fold(column) }
 	if slices.ContainsFunc(r.Named[perOption], isColumn) {
 		return role{kind: asID}, true
 	}

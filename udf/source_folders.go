@@ -5,8 +5,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
-	"github.com/duckwolfe/duckwolfe/internal/params"
 )
 
 // fileEnd is a column of ones between a file's own columns and those of its hive
@@ -22,7 +22,7 @@ const valuePlace = 3
 // folderNotice is for a file with fewer than valuePlace columns. It may be empty.
 func (r request) folderNotice(paths []string) string {
 	named := slices.Concat(slices.Collect(maps.Values(r.Named))...)
-	folders := slices.DeleteFunc(tabular.Partitions(paths), func(name string) bool { return params.IndexOfName(named, name) >= 0 })
+	folders := slices.DeleteFunc(tabular.Partitions(paths), func(name string) bool { return naming.Index(named, name) >= 0 })
 	switch {
 	case len(folders) == 0:
 	case r.Function == "duckwolfe_read":

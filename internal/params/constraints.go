@@ -10,6 +10,7 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 	"github.com/duckwolfe/duckwolfe/solver"
@@ -40,7 +41,7 @@ func (o *Options) Constraints() ConstraintTable {
 		return nil
 	}
 	for _, name := range names.Many(Unused) {
-		if o.Given("per_col") && IndexOfName([]string{"per", o.Text("per_col", "")}, name) >= 0 {
+		if o.Given("per_col") && naming.Index([]string{"per", o.Text("per_col", "")}, name) >= 0 {
 			o.Failf("constraints has the column %q, but every constraint holds in every group of per_col: "+
 				"leave the column out, or solve each group in a call of its own", name)
 			return nil
@@ -191,17 +192,17 @@ func indexVariables(names []string) *variableIndex {
 	index := &variableIndex{folded: map[string]int{}}
 	for j, name := range names {
 		index.byID.Set(name, j)
-		if _, taken := index.folded[FoldName(name)]; taken {
+		if _, taken := index.folded[naming.Fold(name)]; taken {
 			j = ambiguous
 		}
-		index.folded[FoldName(name)] = j
+		index.folded[naming.Fold(name)] = j
 	}
 	return index
 }
 
 func (index *variableIndex) find(name string) (j int, found bool) {
 	if j, found = index.byID.Find(name); !found {
-		j, found = index.folded[FoldName(name)]
+		j, found = index.folded[naming.Fold(name)]
 	}
 	return j, found
 }

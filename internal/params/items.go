@@ -10,6 +10,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
 
@@ -105,7 +106,7 @@ func readItemColumns(o *Options, batch arrow.RecordBatch, names ColumnNames) (c 
 	inOrder := func(role, option string) (columns []arrow.Array) {
 		for _, name := range o.Texts(option) {
 			many := batch.Column(batch.Schema().FieldIndices(role)[0]).(*array.Struct)
-			columns = append(columns, many.Field(IndexOfName(names.Many(role), name)))
+			columns = append(columns, many.Field(naming.Index(names.Many(role), name)))
 		}
 		return columns
 	}

@@ -3,9 +3,6 @@ package params
 import (
 	"encoding/json"
 	"fmt"
-	"slices"
-
-	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
 )
 
 // ColumnNames gives the user's name for the column in each role.
@@ -32,16 +29,8 @@ func (n ColumnNames) Many(role string) (names []string) {
 	}
 }
 
-// IndexOfName finds a column's name in a list, or gives -1.
-func IndexOfName(names []string, name string) int {
-	return slices.IndexFunc(names, func(other string) bool { return FoldName(other) == FoldName(name) })
-}
-
 func DecodeColumnNames(encoded string) (names ColumnNames) {
 	// Only misuse of the internal functions passes anything else, and then no names will do.
 	_ = json.Unmarshal([]byte(encoded), &names)
 	return names
 }
-
-// FoldName is how column names are compared.
-func FoldName(name string) string { return training.Fold(name) }

@@ -16,7 +16,7 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
 	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
-	"github.com/duckwolfe/duckwolfe/internal/params"
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 )
 
 // The commands.
@@ -124,10 +124,10 @@ func plan(ctx context.Context, description []byte) (steps []flow.Step, err error
 // findColumn gives the place of the column that an option names.
 func findColumn(f *shards.File, option, name string) (int, error) {
 	names := shards.Names(f.Schema)
-	switch at := params.IndexOfName(names, name); {
+	switch at := naming.Index(names, name); {
 	case at < 0:
 		return 0, fmt.Errorf("%s names the column %q, which %q does not have: choose one of %q", option, name, f.Name, names)
-	case params.IndexOfName(names[at+1:], name) >= 0:
+	case naming.Index(names[at+1:], name) >= 0:
 		return 0, fmt.Errorf("%s %q matches two columns of %q: rename one", option, name, f.Name)
 	default:
 		return at, nil

@@ -13,6 +13,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/memory"
 
 	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/params"
 )
@@ -73,7 +74,7 @@ func readTable(ctx context.Context, name string, lay func(*table) (roles []strin
 
 func (j *job) itemsTable(t *table) (roles []string, columns []arrow.Array) {
 	named := slices.Concat(j.Options["cost_col"], j.Options["category_col"], j.Options["quota_col"])
-	item := slices.IndexFunc(shards.Names(t.file.Schema), func(name string) bool { return params.IndexOfName(named, name) < 0 })
+	item := slices.IndexFunc(shards.Names(t.file.Schema), func(name string) bool { return naming.Index(named, name) < 0 })
 	roles, columns = []string{"item"}, []arrow.Array{t.read(item, "item", asText)}
 	for _, name := range j.Options["cost_col"] {
 		roles, columns = append(roles, "cost"), append(columns, t.named("cost_col", name, asNumber))

@@ -12,6 +12,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/arrowio"
 	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
 	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
@@ -30,7 +31,7 @@ type selectJob struct {
 
 func (j *job) selectSteps(o *params.Options) (_ []flow.Step, err error) {
 	s := &selectJob{job: j, collect: arrowio.RatingsOptions{Sample: j.sampleSize, Seed: j.seed}}
-	if params.FoldName(o.Text("objective", "")) == string(selection.Cut) {
+	if naming.Fold(o.Text("objective", "")) == string(selection.Cut) {
 		return nil, errors.New("the objective cut needs the whole graph on one machine, and cannot be sampled: use scg_select")
 	}
 	s.objective, s.call = params.ParseObjective(o, &s.collect), params.ParseSelectCall(o)

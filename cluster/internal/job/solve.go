@@ -10,6 +10,7 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 
 	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
 	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
@@ -57,7 +58,7 @@ func (s *solveJob) findColumns(o *params.Options) error {
 			if err != nil {
 				return err
 			}
-			if params.IndexOfName(o.Texts(option), name) < i {
+			if naming.Index(o.Texts(option), name) < i {
 				return fmt.Errorf("%s lists the column %q twice", option, name)
 			}
 			s.columns = append(s.columns, at)

@@ -17,7 +17,7 @@ import (
 	"github.com/apache/arrow-go/v18/parquet/file"
 	"github.com/apache/arrow-go/v18/parquet/pqarrow"
 
-	"github.com/duckwolfe/duckwolfe/internal/params"
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 )
 
 // File is an open Parquet file, for one goroutine. Its errors name it.
@@ -199,7 +199,7 @@ func describe(schema *arrow.Schema, column int) string {
 		return "absent"
 	}
 	field := schema.Field(column)
-	return fmt.Sprintf("%q of type %s", params.FoldName(field.Name), typeName(field.Type))
+	return fmt.Sprintf("%q of type %s", naming.Fold(field.Name), typeName(field.Type))
 }
 
 // typeName leaves out what writers disagree on: the names and the nullability of elements.

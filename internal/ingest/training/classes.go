@@ -9,6 +9,8 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/zeebo/xxh3"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 )
 
 // class is one value of a two-class target. Text has no Number.
@@ -20,7 +22,7 @@ type class struct {
 func hashText(text string, seed uint64) uint64 { return xxh3.HashStringSeed(text, seed) }
 
 func compareClasses(a, b class) int {
-	return cmp.Or(cmp.Compare(a.Number, b.Number), strings.Compare(Fold(a.Label), Fold(b.Label)), strings.Compare(a.Label, b.Label))
+	return cmp.Or(cmp.Compare(a.Number, b.Number), strings.Compare(naming.Fold(a.Label), naming.Fold(b.Label)), strings.Compare(a.Label, b.Label))
 }
 
 func isText(t arrow.DataType) bool {

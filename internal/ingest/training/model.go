@@ -7,6 +7,7 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 )
@@ -39,7 +40,7 @@ func (m *Model) Match(r *Reading, typeName func(arrow.Field) string) (*Predictor
 	fields := r.batch.Fields
 	columns := new(ids.Map[int])
 	for i, field := range fields {
-		columns.Set(Fold(field.Name), i)
+		columns.Set(naming.Fold(field.Name), i)
 	}
 	p, terms := &Predictor{loss: m.Loss}, map[int]*term{}
 	for i, feature := range m.Features {
@@ -77,13 +78,13 @@ func (m *Model) Match(r *Reading, typeName func(arrow.Field) string) (*Predictor
 
 // locate finds a feature as a whole column, or as column[element].
 func locate(feature string, columns *ids.Map[int]) (column int, element string, whole bool) {
-	if column, found := columns.Find(Fold(feature)); found {
+	if column, found := columns.Find(naming.Fold(feature)); found {
 		return column, "", true
 	}
 	inner, closed := strings.CutSuffix(feature, "]")
 	for at := 0; closed && at < len(inner); at++ {
 		if inner[at] == '[' {
-			if column, found := columns.Find(Fold(inner[:at])); found {
+			if column, found := columns.Find(naming.Fold(inner[:at])); found {
 				return column, inner[at+1:], false
 			}
 		}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 )
 
@@ -35,14 +36,14 @@ func (s *Scan) ReadRecord(ctx context.Context, record arrow.RecordBatch, first i
 func (s *Scan) decodeRecord(record arrow.RecordBatch, positions []int64) (*Page, error) {
 	b := &Batch{Positions: positions}
 	for i, field := range record.Schema().Fields() {
-		name := Fold(field.Name)
-		isWeight := s.Weight != "" && name == Fold(s.Weight)
+		name := naming.Fold(field.Name)
+		isWeight := s.Weight != "" && name == naming.Fold(s.Weight)
 		if isWeight {
 			b.Weight = record.Column(i)
 		}
-		if name == Fold(s.Target) {
+		if name == naming.Fold(s.Target) {
 			b.Target, b.TargetField = record.Column(i), field
-		} else if !isWeight || slices.ContainsFunc(s.Features, func(f string) bool { return Fold(f) == name }) {
+		} else if !isWeight || slices.ContainsFunc(s.Features, func(f string) bool { return naming.Fold(f) == name }) {
 			b.Fields, b.Columns = append(b.Fields, field), append(b.Columns, record.Column(i))
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 )
 
@@ -77,7 +78,7 @@ func (s *Scan) adoptSources(sources []source) error {
 	}
 	for i, other := range sources {
 		known := &s.sources[i]
-		if Fold(known.Name) != Fold(other.Name) || known.Kind != other.Kind || known.Width != other.Width && min(known.Width, other.Width) >= 0 {
+		if naming.Fold(known.Name) != naming.Fold(other.Name) || known.Kind != other.Kind || known.Width != other.Width && min(known.Width, other.Width) >= 0 {
 			return fmt.Errorf("the feature column %q differs in name, type or length from one part of the source to another", known.Name)
 		}
 		known.Width = max(known.Width, other.Width)

@@ -17,6 +17,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 )
 
@@ -108,18 +109,15 @@ func NewScan(options Options) *Scan {
 	return s
 }
 
-// Fold is how column names are compared.
-func Fold(name string) string { return strings.ToLower(strings.Trim(name, " ")) }
-
 // choose finds the feature columns.
 func (s *Scan) choose(fields []arrow.Field) (sources []source, err error) {
 	add := func(index int) {
 		sources = append(sources, source{Name: fields[index].Name, Kind: kindOf(fields[index].Type), index: index})
 	}
 	for _, name := range s.Features {
-		index := slices.IndexFunc(fields, func(f arrow.Field) bool { return Fold(f.Name) == Fold(name) })
+		index := slices.IndexFunc(fields, func(f arrow.Field) bool { return naming.Fold(f.Name) == naming.Fold(name) })
 		switch {
-		case Fold(name) == Fold(s.Target):
+		case naming.Fold(name) == naming.Fold(s.Target):
 			return nil, fmt.Errorf("features lists the target %q: leave it out", name)
 		case index < 0:
 			return nil, fmt.Errorf("features names the column %q, which the source does not have", name)
