@@ -11,8 +11,20 @@ import (
 // SFW is Stochastic Frank-Wolfe, the paper's Algorithm 1. It minimises a convex
 // f over set, moving x, which must start in the set.
 func SFW(ctx context.Context, f Objective, set Set, x []float64, settings Settings) error {
+	return new(State).SFW(ctx, f, set, x, settings)
+}
+
+// State is what the loop carries from one step to the next. The zero value is its start.
+type State struct {
+	steps    int
+	averaged []float64
+}
+
+// SFW takes settings.Iterations more steps of [SFW], with the average and the
+// schedules where the last call left them. x may have gained entries since.
+func (s *State) SFW(ctx context.Context, f Objective, set Set, x []float64, settings Settings) error {
 	v := make([]float64, len(x))
-	return average(ctx, f, descend, x, &settings, func(t int, d []float64) error {
+	return s.average(ctx, f, descend, x, &settings, func(t int, d []float64) error {
 		if err := set.Maximize(v, d); err != nil {
 			return err
 		}
@@ -28,7 +40,7 @@ func SFW(ctx context.Context, f Objective, set Set, x []float64, settings Settin
 func SCG(ctx context.Context, f Objective, set Set, x []float64, settings Settings) error {
 	clear(x)
 	v := make([]float64, len(x))
-	return average(ctx, f, ascend, x, &settings, func(_ int, d []float64) error {
+	return new(State).average(ctx, f, ascend, x, &settings, func(_ int, d []float64) error {
 		if err := set.Maximize(v, d); err != nil {
 			return err
 		}
@@ -46,7 +58,7 @@ func NMSCG(ctx context.Context, f Objective, set DownClosedSet, upper, x []float
 	}
 	clear(x)
 	v, room := make([]float64, len(x)), make([]float64, len(x))
-	return average(ctx, f, ascend, x, &settings, func(_ int, d []float64) error {
+	return new(State).average(ctx, f, ascend, x, &settings, func(_ int, d []float64) error {
 		for i := range room {
 			room[i] = max(0, upper[i]-x[i])
 		}
@@ -63,13 +75,16 @@ const ascend, descend = 1.0, -1.0
 
 // average is the loop that the three algorithms share:
 // d ← (1 − ρ)·d + ρ·∇F(x, z), then the algorithm's own update of x.
-func average(ctx context.Context, f Objective, sign float64, x []float64, settings *Settings,
+func (s *State) average(ctx context.Context, f Objective, sign float64, x []float64, settings *Settings,
 	update func(t int, d []float64) error) (err error) {
 	if *settings, err = settings.withDefaults(); err != nil {
 		return err
 	}
-	rng := rand.New(rand.NewPCG(settings.Seed, 0x5c6))
-	d := make([]float64, len(x))
+	settings.Rho.Offset += float64(s.steps)
+	settings.Step.Offset += float64(s.steps)
+	rng := rand.New(rand.NewPCG(settings.Seed, 0x5c6+uint64(s.steps)))
+	s.averaged = append(s.averaged, make([]float64, max(0, len(x)-len(s.averaged)))...)
+	d := s.averaged[:len(x)]
 	for t := 1; t <= settings.Iterations && err == nil; t++ {
 		if err = ctx.Err(); err != nil {
 			break
@@ -79,6 +94,7 @@ func average(ctx context.Context, f Objective, sign float64, x []float64, settin
 		if err = f.AddGradient(d, sign*rho, x, rng); err != nil {
 			break
 		}
+		s.steps++
 		if err = update(t, d); err == nil && settings.Observe != nil {
 			err = settings.Observe(t, x)
 		}

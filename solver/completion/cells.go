@@ -74,7 +74,8 @@ func (c *cells) sort(ctx context.Context, entries *ratings.Table) error {
 		}
 	}
 	c.Start = next[:c.N+1]
-	return c.EachRow(ctx, 1<<6, func(i int) {
+	const sortWork = 1 << 6 // sorting an entry costs about so many multiplications
+	return c.EachRow(ctx, sortWork, func(i int) {
 		slices.SortFunc(c.entries[c.Start[i]:c.Start[i+1]], func(a, b cellEntry) int {
 			if a.cell != b.cell {
 				return int(a.cell - b.cell)

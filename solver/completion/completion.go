@@ -29,15 +29,15 @@ type Problem struct {
 }
 
 // Method names an algorithm.
-type Method string
+type Method = solver.Method
 
-// The methods. All but Auto are exactly the published algorithms.
+// The methods. The zero value means Auto.
 const (
-	Auto        Method = "auto"         // SFW, then a finish that runs until the gap meets the tolerance
-	SFW         Method = "sfw"          // the paper's Algorithm 1
-	MinibatchFW Method = "minibatch_fw" // no averaging
-	GrowingFW   Method = "growing_fw"   // no averaging, and Batch × t² entries at step t, up to all of them
-	FW          Method = "fw"           // the exact gradient
+	Auto        = solver.MethodAuto // SFW, then a finish that runs until the gap meets the tolerance
+	SFW         = solver.MethodSFW
+	MinibatchFW = solver.MethodMinibatchFW
+	GrowingFW   = solver.MethodGrowingFW
+	FW          = solver.MethodFW
 )
 
 // Settings control a solve. The zero value gives the best answer.
@@ -54,16 +54,16 @@ type Settings struct {
 	Seed      uint64
 }
 
-// Status says whether the gap met the tolerance.
-type Status string
+// Status says how a solve ended.
+type Status = solver.Status
 
 // The statuses.
 const (
-	Converged      Status = "converged"       // the gap is within the tolerance
-	Unproved       Status = "unproved"        // its estimate is, but the matrix is too large for the proof
-	IterationLimit Status = "iteration_limit" // the iterations ran out first
-	RankLimit      Status = "rank_limit"      // the optimum needs more factors than Auto keeps
-	Stalled        Status = "stalled"         // rounding keeps the gap from closing further
+	Converged             = solver.Converged
+	IterationLimit        = solver.IterationLimit
+	Stalled               = solver.Stalled
+	Unproved              = solver.Unproved // the gap's estimate is within the tolerance, but the matrix is too large for the proof
+	RankLimit      Status = "rank_limit"    // the optimum needs more factors than Auto keeps
 )
 
 // Result is the answer, and how it was reached.

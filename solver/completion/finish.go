@@ -11,7 +11,7 @@ import (
 const (
 	roundSteps = 15
 	// The finish gives up after mostRounds, or after leastRounds once it has done
-	// mostWork multiplications.
+	// mostWork multiplications, which take about as long as a user will wait.
 	leastRounds, mostRounds = 12, 80
 	mostWork                = 5e10
 	// Up to this size a proof is quick enough to try for a tight gap first.

@@ -1,35 +1,29 @@
 package completion
 
-import "time"
+import "github.com/duckwolfe/duckwolfe/solver"
 
 // recorder keeps the trace, in few enough points to draw on a logarithmic axis.
 type recorder struct {
 	*cells
-	start  time.Time
-	now    Point
-	points []Point
+	solver.Recorder[Point]
 }
 
 // advance counts an iteration and reports whether it is due for a point. They
 // are due at the numbers with at most two significant digits.
 func (r *recorder) advance(samples int) bool {
-	r.now.Iteration++
-	r.now.Samples += int64(samples)
+	r.Count(1, samples)
 	every := 1
-	for 100*every <= r.now.Iteration {
+	for 100*every <= r.Iterations {
 		every *= 10
 	}
-	return r.now.Iteration%every == 0
+	return r.Iterations%every == 0
 }
 
 // record notes the objective after the current iteration.
 func (r *recorder) record(objective float64) {
-	r.now.Objective, r.now.Seconds = objective*r.unit*r.unit, time.Since(r.start).Seconds()
+	point := Point{r.Iterations, int64(r.Samples), objective * r.unit * r.unit, 0, r.Elapsed().Seconds()}
 	if r.squares > 0 {
-		r.now.Error = 2 * objective / r.squares
+		point.Error = 2 * objective / r.squares
 	}
-	if last := len(r.points) - 1; last >= 0 && r.points[last].Iteration == r.now.Iteration {
-		r.points = r.points[:last]
-	}
-	r.points = append(r.points, r.now)
+	r.Record(point)
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/baseline"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/lowrank"
 	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/spectral"
@@ -20,11 +21,8 @@ import (
 func frankWolfe(ctx context.Context, l *loss, trace float64, s Settings, log *recorder) (lowrank.Factors, error) {
 	f, set := &sampler{ctx: ctx, loss: l, method: s.Method, batch: s.Batch}, newBall(ctx, l.Pattern, trace, s.Seed)
 	sum := lowrank.NewSum(l.N, l.Split, s.Iterations)
-	loop := solver.Settings{Iterations: s.Iterations, Rho: s.Rho, Seed: s.Seed,
+	loop := solver.Settings{Iterations: s.Iterations, Rho: baseline.Rho(s.Method, s.Rho), Seed: s.Seed,
 		Step: cmp.Or(s.Step, solver.Schedule{Scale: 2, Offset: 8, Power: 1})}
-	if s.Method != Auto && s.Method != SFW {
-		loop.Rho = solver.Schedule{Scale: 1}
-	}
 	loop.Observe = func(t int, x []float64) error {
 		if log.advance(f.drawn) || t == s.Iterations {
 			log.record(l.value(x, nil))
@@ -49,18 +47,14 @@ type sampler struct {
 
 func (s *sampler) AddGradient(d []float64, weight float64, x []float64, rng *rand.Rand) error {
 	s.t++
-	size, all := float64(s.batch), float64(len(s.entries))
-	if s.method == GrowingFW {
-		size *= float64(s.t) * float64(s.t)
-	}
-	if s.method == FW || s.method == GrowingFW && size >= all {
-		s.drawn = len(s.entries)
+	var exact bool
+	if s.drawn, exact = baseline.Batch(s.method, s.t, s.batch, len(s.entries)); exact {
 		for cell, target := range s.target {
 			d[cell] += weight * s.weight[cell] * (x[cell] - target)
 		}
 		return nil
 	}
-	s.drawn, weight = int(size), weight*all/size
+	weight = weight * float64(len(s.entries)) / float64(s.drawn)
 	// Drawing apart from reading lets the cache misses of many entries overlap.
 	var picks [256]int
 	for left := s.drawn; left > 0 && s.ctx.Err() == nil; left -= len(picks) {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/lowrank"
 )
 
@@ -32,12 +33,12 @@ func Solve(ctx context.Context, p Problem, s Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	log := &recorder{cells: c, start: start}
+	log := &recorder{c, solver.Recorder[Point]{Began: start}}
 	if result.Gap, result.Status, err = r.run(ctx, s, log); err != nil {
 		return nil, err
 	}
 	log.record(r.objective)
-	result.Model, result.Objective, result.Trace = r.model(), log.now.Objective, log.points
+	result.Model, result.Objective, result.Trace = r.model(), r.objective*c.unit*c.unit, log.Points
 	result.Gap *= c.unit * c.unit
 	return result, ctx.Err()
 }

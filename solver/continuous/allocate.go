@@ -33,7 +33,7 @@ func Allocate(ctx context.Context, audience Audience, limits Limits, settings Se
 	if rates == nil || rates.Len() == 0 {
 		return nil, errors.New("the audience has no items: make it with NewAudience")
 	}
-	set, err := limits.region().build(ctx, rates.Len())
+	set, err := newSpace(ctx, limits.region(), rates.Len())
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func Allocate(ctx context.Context, audience Audience, limits Limits, settings Se
 
 // touchCertain returns a feasible point with an amount of each item that has
 // p = 1 for some user and can have an amount, or nil if none has p = 1.
-func touchCertain(set *feasible, rates *reach.Rates) ([]float64, error) {
+func touchCertain(set *space, rates *reach.Rates) ([]float64, error) {
 	n := rates.Len()
 	wanted := make([]float64, n)
 	for item := range wanted {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/baseline"
 )
 
 func (s Settings) checkedForAscent() (Settings, error) {
@@ -51,26 +52,18 @@ func (r *run) needDownClosed(because string) error {
 // projectedAscent is SGA, with the step c/√t. It takes for c the distance to the
 // first gradient's best point over the root mean square of the gradients so far.
 func (r *run) projectedAscent(x []float64) error {
-	rng := rand.New(rand.NewPCG(r.Seed, 0x59a))
-	gradient, best := make([]float64, len(x)), make([]float64, len(x))
 	distance, squares := 0.0, 0.0
-	for t := 1; t <= r.Iterations; t++ {
-		clear(gradient)
-		if err := cmp.Or(r.ctx.Err(), r.AddGradient(gradient, 1, x, rng)); err != nil {
-			return err
-		}
+	step := func(_ int, gradient []float64) (_ float64, err error) {
 		if distance == 0 {
-			if err := r.set.Maximize(best, gradient); err != nil {
-				return err
-			}
+			best := make([]float64, len(x))
+			err = r.set.Maximize(best, gradient)
 			distance = floats.Distance(best, x, 2)
 		}
-		if squares = math.Hypot(squares, floats.Norm(gradient, 2)); squares > 0 {
-			floats.AddScaled(x, distance/squares, gradient)
+		if squares = math.Hypot(squares, floats.Norm(gradient, 2)); squares == 0 {
+			return 0, err
 		}
-		if err := cmp.Or(r.set.Project(x), r.observe(t, x)); err != nil {
-			return err
-		}
+		return distance / squares, err
 	}
-	return nil
+	project := func(x, y []float64) error { return r.set.Project(append(x[:0], y...)) }
+	return baseline.SGA{Step: step, Project: project, Observe: r.observe}.Run(r.ctx, r, x, r.Iterations, rand.New(rand.NewPCG(r.Seed, 0x59a)))
 }

@@ -12,26 +12,26 @@ import (
 	"time"
 
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/baseline"
 )
 
 // Method names an algorithm.
-type Method string
+type Method = solver.Method
 
-// The methods. Each but Auto is the published algorithm, with no polish.
+// The methods. The zero value means Auto.
 const (
-	Auto Method = "auto" // the paper's solver, then polish
-	// FW is Frank-Wolfe on the exact gradient for [Minimize], and otherwise SCG without averaging.
-	FW Method = "fw"
+	Auto = solver.MethodAuto // the paper's solver, then polish
+	FW   = solver.MethodFW
 
 	// For Minimize.
-	SFW         Method = "sfw"          // the paper's Algorithm 1
-	MinibatchFW Method = "minibatch_fw" // Frank-Wolfe on the gradient of one batch
-	GrowingFW   Method = "growing_fw"   // the same with Batch·t² samples at step t
+	SFW         = solver.MethodSFW
+	MinibatchFW = solver.MethodMinibatchFW
+	GrowingFW   = solver.MethodGrowingFW
 
 	// For Maximize and Allocate.
-	SCG   Method = "scg"   // the paper's Algorithm 2
-	NMSCG Method = "nmscg" // the paper's Algorithm 3
-	SGA   Method = "sga"   // projected stochastic gradient ascent
+	SCG   = solver.MethodSCG
+	NMSCG = solver.MethodNMSCG
+	SGA   = solver.MethodSGA
 )
 
 // Settings control a solve. The zero value is a good choice.
@@ -65,9 +65,7 @@ func (s Settings) checked(tolerance float64, methods ...Method) (Settings, error
 	case !(s.Gamma >= 0 && s.Gamma <= 1):
 		return s, fmt.Errorf("gamma must be above 0 and at most 1, got %v", s.Gamma)
 	}
-	if s.Method == FW || s.Method == MinibatchFW || s.Method == GrowingFW {
-		s.Rho = solver.Schedule{Scale: 1}
-	}
+	s.Rho = baseline.Rho(s.Method, s.Rho)
 	return s, nil
 }
 
@@ -88,14 +86,14 @@ type Result struct {
 }
 
 // Status says how a solve ended.
-type Status string
+type Status = solver.Status
 
 // The statuses.
 const (
-	Converged      Status = "converged"       // the gap is within the tolerance, or is only rounding
-	IterationLimit Status = "iteration_limit" // the work allowed ran out first
-	Stalled        Status = "stalled"         // rounding keeps the gap from closing further
-	Unproved       Status = "unproved"        // the quadratic is too large to be proved convex
+	Converged      = solver.Converged
+	IterationLimit = solver.IterationLimit
+	Stalled        = solver.Stalled
+	Unproved       = solver.Unproved // the quadratic is too large to be proved convex
 )
 
 // TracePoint is the state of a solve after some iterations.

@@ -53,11 +53,11 @@ func NewQuadratic(ctx context.Context, n int, terms []Term) (Quadratic, error) {
 	return Quadratic{form}, err
 }
 
-func (q Quadratic) over(ctx context.Context, region Region) (*feasible, error) {
+func (q Quadratic) over(ctx context.Context, region Region) (*space, error) {
 	if q.form == nil {
 		return nil, errors.New("the quadratic is empty: make it with NewQuadratic")
 	}
-	return region.build(ctx, q.form.Len())
+	return newSpace(ctx, region, q.form.Len())
 }
 
 // Minimize finds the least value of a convex quadratic in a region. Single

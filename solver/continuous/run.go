@@ -11,6 +11,7 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/baseline"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
 )
 
@@ -27,67 +28,66 @@ type population interface {
 type run struct {
 	ctx context.Context
 	Settings
-	set     *feasible
+	set     *space
 	members population
 	// loss is the objective times sign, which is −1 when maximising.
 	loss polytope.Smooth
 	sign float64
 
 	result   Result
-	samples  int
+	log      solver.Recorder[TracePoint]
 	gradient []float64
-	started  time.Time
-	tracing  time.Duration
 }
 
-func newRun(ctx context.Context, members population, loss polytope.Smooth, sign float64, set *feasible, settings Settings) *run {
+// The multiplications that each stage may spend, at about 1e9 to the second.
+const (
+	methodWork = 1e9  // a named method's default steps
+	startWork  = 5e7  // Auto's, which need only give its finish a start
+	finishWork = 5e10 // the finish, which as a rule converges long before
+)
+
+func newRun(ctx context.Context, members population, loss polytope.Smooth, sign float64, set *space, settings Settings) *run {
 	r := &run{ctx: ctx, Settings: settings, set: set, members: members, loss: loss, sign: sign,
-		gradient: make([]float64, members.Len()), started: time.Now(), result: Result{X: set.Start(), Guarantee: math.NaN()}}
+		gradient: make([]float64, members.Len()), result: Result{X: set.Start(), Guarantee: math.NaN()}}
+	r.log.Began = time.Now()
 	r.Batch = cmp.Or(r.Batch, min(members.Population(), 32))
-	// Auto needs only a start for its polish.
-	work, least, most := 1e9, 100.0, 5000.0
+	work, least, most := methodWork, 100.0, 5000.0
 	if r.Method == Auto {
-		work, least, most = 5e7, 10, 200
+		work, least, most = startWork, 10, 200
 	}
 	each, sampled := members.Work()
-	if !r.exact(1) && r.Method != GrowingFW {
+	if _, exact := r.batch(1); !exact && r.Method != GrowingFW {
 		each = r.Batch * sampled
 	}
 	r.Iterations = cmp.Or(r.Iterations, int(max(least, min(most, work/float64(each+set.work)))))
 	return r
 }
 
-// batch is the number of samples at step t.
-func (r *run) batch(t int) float64 {
-	if r.Method == GrowingFW {
-		return float64(r.Batch) * float64(t) * float64(t)
+// batch is the number of samples at step t. When maximising, FW samples too.
+func (r *run) batch(t int) (size int, exact bool) {
+	if all := r.members.Population(); all == 1 || r.sign > 0 {
+		size, exact = baseline.Batch(r.Method, t, r.Batch, all)
+		return size, exact || all == 1
 	}
-	return float64(r.Batch)
-}
-
-// exact reports whether step t takes the exact gradient.
-func (r *run) exact(t int) bool {
-	all := r.members.Population()
-	return all == 1 || r.Method == FW && r.sign > 0 || r.Method == GrowingFW && r.batch(t) >= float64(all)
+	return r.Batch, false
 }
 
 // AddGradient implements [solver.Objective].
 func (r *run) AddGradient(d []float64, weight float64, x []float64, rng *rand.Rand) error {
-	t := r.result.Iterations + 1
-	if r.exact(t) {
+	batch, exact := r.batch(r.log.Iterations + 1)
+	if exact {
 		r.loss.Evaluate(r.gradient, x)
 		floats.AddScaled(d, r.sign*weight, r.gradient)
-		r.samples += r.members.Population()
+		r.log.Count(1, r.members.Population())
 		return nil
 	}
-	batch := r.batch(t)
-	for range int(batch) {
+	for range batch {
 		if err := r.ctx.Err(); err != nil {
 			return err
 		}
-		r.members.AddSample(d, weight/batch, x, rng)
+		r.members.AddSample(d, weight/float64(batch), x, rng)
 	}
-	r.samples += int(batch)
+	r.log.Count(1, batch)
 	return nil
 }
 
@@ -99,15 +99,13 @@ func (r *run) loop() solver.Settings {
 // log scale, those numbered by a power of two.
 func (r *run) observe(t int, x []float64) error {
 	const points = 40
-	r.result.Iterations = t
 	if t&(t-1) != 0 && t*points/r.Iterations == (t-1)*points/r.Iterations {
 		return nil
 	}
 	monitor.From(r.ctx).Progress("solving", float64(t)/float64(r.Iterations))
 	if r.Trace {
-		now := time.Now()
-		loss := r.lossAt(x)
-		r.tracing += time.Since(now)
+		var loss float64
+		r.log.Aside(func() { loss = r.lossAt(x) })
 		r.record(loss)
 	}
 	return nil
@@ -117,7 +115,7 @@ func (r *run) lossAt(x []float64) float64 { return r.loss.Evaluate(r.gradient, x
 
 func (r *run) record(loss float64) {
 	if r.Trace {
-		r.result.Trace = append(r.result.Trace, TracePoint{r.result.Iterations, r.samples, r.sign*loss + 0, time.Since(r.started) - r.tracing})
+		r.log.Record(TracePoint{r.log.Iterations, r.log.Samples, r.sign*loss + 0, r.log.Elapsed()})
 	}
 }
 
@@ -129,12 +127,12 @@ func (r *run) callWork() float64 {
 
 // finish minimises a convex loss from x. With polish, its rounds count as the method's.
 func (r *run) finish(loss polytope.Smooth, x []float64, polish bool) (polytope.Outcome, Status, error) {
-	goal := polytope.Goal{Tolerance: r.Tolerance, Calls: int(max(1000, min(1e6, 5e10/r.callWork())))}
-	before := r.samples
+	goal := polytope.Goal{Tolerance: r.Tolerance, Calls: int(max(1000, min(1e6, finishWork/r.callWork())))}
+	before := r.log.Samples
 	goal.Observe = func(round polytope.Outcome) {
 		monitor.From(r.ctx).Progress("finishing", min(1, float64(round.Calls)/float64(goal.Calls)))
 		if polish {
-			r.result.Iterations, r.samples = r.result.Iterations+1, before+round.Calls*r.members.Population()
+			r.log.Iterations, r.log.Samples = r.log.Iterations+1, before+round.Calls*r.members.Population()
 			r.record(round.Value)
 		}
 	}
@@ -148,6 +146,7 @@ func (r *run) finish(loss polytope.Smooth, x []float64, polish bool) (polytope.O
 // conclude gives the result its status: converged, or else the one given.
 func (r *run) conclude(otherwise Status, noise float64) (*Result, error) {
 	result := &r.result
+	result.Iterations, result.Trace = r.log.Iterations, r.log.Points
 	if err := r.ctx.Err(); err != nil {
 		return nil, err
 	}

@@ -24,11 +24,13 @@ type searcher struct {
 	spent   float64 // multiplications, roughly
 }
 
-// The work that each part of a search may spend.
+// The multiplications that each part of a search may spend, so that all of it takes a few seconds.
 const (
 	restartWork = 4e8
 	branchWork  = 4e8
 	relaxWork   = 2e9
+	// mostBranchedCall is the dearest call to branch on: a few splits among many variables would gain next to nothing.
+	mostBranchedCall = branchWork / 4e4
 )
 
 // node is a part of the box, with the least that the loss can be there.
@@ -73,10 +75,10 @@ func (s *searcher) improve(from []float64) error {
 	}
 	x := slices.Clone(from)
 	out, err := s.minimize(s.set.Set, s.form, x, s.Tolerance/100)
-	s.samples += out.Calls * s.members.Population()
+	s.log.Count(0, out.Calls*s.members.Population())
 	if err == nil && out.Value < s.best-1e-14*math.Abs(s.best) {
 		s.best, s.result.X = out.Value, x
-		s.result.Iterations++
+		s.log.Count(1, 0)
 		s.record(s.best)
 	}
 	return err
@@ -150,8 +152,7 @@ func (s *searcher) branch(root node) (float64, error) {
 		monitor.From(s.ctx).Progress("bounding", min(1, s.spent/branchWork))
 		parent := open[len(open)-1]
 		j := s.form.Branch(parent.x, parent.lower, parent.upper)
-		// A few splits among many variables would gain next to nothing.
-		if s.settled(parent.floor) || j < 0 || s.spent > branchWork || s.callWork() > branchWork/4e4 {
+		if s.settled(parent.floor) || j < 0 || s.spent > branchWork || s.callWork() > mostBranchedCall {
 			return min(s.best, parent.floor), nil
 		}
 		open = open[:len(open)-1]

@@ -13,7 +13,10 @@ type buffer struct {
 }
 
 // capacityFor is how many rows like these fit in about 32 MB, within limits.
-func capacityFor(rows *Rows) int { return min(max(32<<20/(8*rows.rowCost()), 1024), 1<<17) }
+func capacityFor(rows *Rows) int {
+	const bytes, leastRows, mostRows = 32 << 20, 1024, 1 << 17
+	return min(max(bytes/(8*rows.rowCost()), leastRows), mostRows)
+}
 
 func (b *buffer) full() bool { return b.seen > 0 && b.seen >= b.capacity }
 

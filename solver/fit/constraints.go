@@ -6,13 +6,13 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
-	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
 )
 
-// intersect cuts the simple domain with the sides, and with the constraints rewritten for u.
-func (s *space) intersect(ctx context.Context) (*polytope.Set, error) {
+// standardizedConstraints are the constraints rewritten for u.
+func (s *space) standardizedConstraints() []solver.Constraint {
 	constraints := slices.Clone(s.Constraints)
 	for i, c := range constraints {
 		constraints[i].Coefficients = slices.Clone(c.Coefficients)
@@ -22,36 +22,23 @@ func (s *space) intersect(ctx context.Context) (*polytope.Set, error) {
 			}
 		}
 	}
-	var outer polytope.Domain
-	switch simple := s.simple.(type) {
-	case domain.L1:
-		outer = polytope.L1(s.features, simple.Radius)
-	case domain.L2:
-		outer = polytope.L2(s.features, simple.Radius)
-	case domain.Simplex:
-		outer = polytope.Simplex(s.features, simple.Radius)
-	case domain.Box:
-		outer = polytope.Box(simple.Lower, simple.Upper)
-	}
-	sides, err := s.box(s.features)
-	if err != nil {
-		return nil, err
-	}
-	return polytope.New(ctx, outer.Within(sides.Lower, sides.Upper), constraints, s.Names)
+	return constraints
 }
 
 // minimize moves x towards the minimum of the quadratic that has the gradient g
 // there. In an uncut l1 ball or simplex, x may be the working features alone.
 func (s *space) minimize(ctx context.Context, h activeset.Hessian, g, x []float64) error {
-	if s.cut == nil {
-		return s.walker.Minimize(ctx, h, g, x, s.simple)
+	if s.Cut == nil {
+		return s.walker.Minimize(ctx, h, g, x, s.Simple)
 	}
 	q := &quadratic{hessian: h, origin: slices.Clone(x), slope: g, move: make([]float64, len(x))}
-	goal := polytope.Goal{Tolerance: 1e-6, Calls: 300}
+	// A product with an implicit Hessian is a pass over the rows, and the next Newton step goes on from here.
+	const mostPasses, mostProducts = 300, 20_000
+	goal := polytope.Goal{Tolerance: 1e-6, Calls: mostPasses}
 	if _, cheap := h.(*activeset.Matrix); cheap {
-		goal.Calls = 20_000
+		goal.Calls = mostProducts
 	}
-	_, err := s.cut.Minimize(q, x, goal)
+	_, err := s.Cut.Minimize(q, x, goal)
 	if q.err != nil {
 		return q.err
 	}

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/baseline"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/feasible"
 )
 
 // Problem is to minimise the weighted mean of a loss of ŷ = w·x + intercept,
@@ -40,26 +42,26 @@ type Problem struct {
 }
 
 // Domain is the kind of set that holds the weights.
-type Domain string
+type Domain = solver.Domain
 
 // The domains. The zero value means L1.
 const (
-	L1      Domain = "l1"      // Σ|w| ≤ Radius
-	L2      Domain = "l2"      // √(Σw²) ≤ Radius
-	Box     Domain = "box"     // Lower ≤ w ≤ Upper
-	Simplex Domain = "simplex" // w ≥ 0 and Σw = Radius
+	L1      = solver.L1
+	L2      = solver.L2
+	Box     = solver.Box
+	Simplex = solver.Simplex
 )
 
-// Method is an algorithm.
-type Method string
+// Method names an algorithm.
+type Method = solver.Method
 
 // The methods. The zero value means Auto.
 const (
-	Auto        Method = "auto"         // SFW, then Newton steps until the gap is small
-	SFW         Method = "sfw"          // the paper's Algorithm 1
-	MinibatchFW Method = "minibatch_fw" // Frank-Wolfe on the gradient of one batch
-	GrowingFW   Method = "growing_fw"   // the same with Batch·t² rows at step t
-	FW          Method = "fw"           // Frank-Wolfe on the exact gradient
+	Auto        = solver.MethodAuto // SFW, then Newton steps until the gap is small
+	SFW         = solver.MethodSFW
+	MinibatchFW = solver.MethodMinibatchFW
+	GrowingFW   = solver.MethodGrowingFW
+	FW          = solver.MethodFW
 )
 
 // Settings say how to solve. Zero values take defaults.
@@ -77,17 +79,14 @@ type Settings struct {
 	Trace bool
 }
 
-// Status says how a fit ended.
-type Status string
+// Status says how a solve ended.
+type Status = solver.Status
 
 // The statuses.
 const (
-	// Converged means that the gap is within the tolerance, or that the loss is 0 but for rounding.
-	Converged Status = "converged"
-	// IterationLimit means that the steps ran out first.
-	IterationLimit Status = "iteration_limit"
-	// Stalled means that rounding keeps the gap from closing further.
-	Stalled Status = "stalled"
+	Converged      = solver.Converged
+	IterationLimit = solver.IterationLimit
+	Stalled        = solver.Stalled
 	// Streamed is the normal end of a [Stream], which proves no gap.
 	Streamed Status = "streamed"
 	// OrderedStream means that the target drifted along a [Stream], so that the
@@ -142,32 +141,27 @@ func Solve(ctx context.Context, rows Rows, problem Problem, settings Settings) (
 // Validate reports what is wrong with a problem, as far as that shows without the rows.
 func (p Problem) Validate() error {
 	p = p.withDefaults()
+	_, err := feasible.Checked(p.region())
 	switch {
 	case !slices.Contains([]Loss{Squared, Logistic, SquaredHinge, Huber}, p.Loss):
 		return fmt.Errorf("unknown loss %q: choose one of squared, logistic, squared_hinge, huber", p.Loss)
-	case !slices.Contains([]Domain{L1, L2, Box, Simplex}, p.Domain):
-		return fmt.Errorf("unknown domain %q: choose one of l1, l2, box, simplex", p.Domain)
-	case !finite(p.Radius) || p.Radius < 0:
-		return fmt.Errorf("radius must be above 0, got %v", p.Radius)
+	case err != nil:
+		return err
 	case !finite(p.Delta) || p.Delta < 0:
 		return fmt.Errorf("delta must be above 0, got %v", p.Delta)
-	case p.Domain != Box:
-	case p.Radius > 0 && p.Lower != nil && p.Upper != nil:
-		return errors.New("radius does nothing to a box that has both lower and upper: leave it out")
-	case p.Radius == 0 && (p.Lower == nil || p.Upper == nil) && len(p.Constraints) == 0:
+	case p.Domain == Box && p.Radius == 0 && (p.Lower == nil || p.Upper == nil) && len(p.Constraints) == 0:
 		return errors.New("the box is unbounded: give both lower and upper, or a radius for the missing side")
-	}
-	if len(p.Lower) > 1 || len(p.Upper) > 1 {
+	case len(p.Lower) > 1 || len(p.Upper) > 1:
 		return nil
 	}
-	_, err := p.box(1)
-	return err
+	return p.checkSides(1)
 }
 
-// isCut reports whether the feasible set is less than a simple domain.
-func (p *Problem) isCut() bool {
-	return len(p.Constraints) > 0 || p.Domain != Box && (p.Lower != nil || p.Upper != nil)
+func (p *Problem) region() solver.Region {
+	return solver.Region{Domain: p.Domain, Radius: p.Radius, Lower: p.Lower, Upper: p.Upper, Constraints: p.Constraints, Names: p.Names}
 }
+
+func (p *Problem) isCut() bool { return feasible.IsCut(p.region()) }
 
 func (p Problem) withDefaults() Problem {
 	p.Loss, p.Domain, p.Delta = cmp.Or(p.Loss, Squared), cmp.Or(p.Domain, L1), cmp.Or(p.Delta, 1)
@@ -189,9 +183,7 @@ func (s Settings) validate() error {
 
 func (s Settings) withDefaults() Settings {
 	s.Method, s.Tolerance = cmp.Or(s.Method, Auto), cmp.Or(s.Tolerance, 1e-5)
-	if s.Method != Auto && s.Method != SFW {
-		s.Rho = solver.Schedule{Scale: 1}
-	}
+	s.Rho = baseline.Rho(s.Method, s.Rho)
 	return s
 }
 

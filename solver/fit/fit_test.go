@@ -103,7 +103,7 @@ func plainLoss(rows Rows, loss Loss, w []float64, intercept float64) float64 {
 	return sum / total
 }
 
-func feasible(p Problem, r Result) bool {
+func inDomain(p Problem, r Result) bool {
 	u := slices.Clone(r.Weights)
 	if r.Deviations != nil {
 		floats.Mul(u, r.Deviations)
@@ -126,8 +126,8 @@ func mustSolve(t testing.TB, rows Rows, p Problem, s Settings) Result {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if want := plainLoss(rows, p.Loss, r.Weights, r.Intercept); !(math.Abs(r.Objective-want) <= 1e-7*want+1e-15) || !feasible(p, r) {
-		t.Fatalf("%+v: objective %v, want %v; feasible: %v", p, r.Objective, want, feasible(p, r))
+	if want := plainLoss(rows, p.Loss, r.Weights, r.Intercept); !(math.Abs(r.Objective-want) <= 1e-7*want+1e-15) || !inDomain(p, r) {
+		t.Fatalf("%+v: objective %v, want %v; feasible: %v", p, r.Objective, want, inDomain(p, r))
 	}
 	return r
 }

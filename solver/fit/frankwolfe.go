@@ -5,11 +5,11 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/baseline"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
@@ -74,12 +74,10 @@ type sampled struct {
 // AddGradient implements solver.Objective.
 func (s *sampled) AddGradient(d []float64, weight float64, u []float64, rng *rand.Rand) error {
 	s.t++
-	n, size, method := s.rows.len(), s.size, s.settings.Method
-	if method == GrowingFW {
-		size = int(min(float64(size)*float64(s.t)*float64(s.t), float64(n)))
-	}
-	if method == FW || method == GrowingFW && size == n {
-		s.log.count(1, n)
+	n := s.rows.len()
+	size, exact := baseline.Batch(s.settings.Method, s.t, s.size, n)
+	if exact {
+		s.log.Count(1, n)
 		return s.addGradient(d, weight, u, &s.rows)
 	}
 	s.drawn = slices.Grow(s.drawn[:0], size)[:size]
@@ -87,13 +85,14 @@ func (s *sampled) AddGradient(d []float64, weight float64, u []float64, rng *ran
 		s.drawn[i] = rng.IntN(n)
 	}
 	s.batch.pick(&s.rows, s.drawn)
-	s.log.count(1, size)
+	s.log.Count(1, size)
 	return s.addGradient(d, weight, u, &s.batch)
 }
 
 // effort is the default batch and number of steps. Before a finish, SFW gets a
 // fraction of one pass over the rows.
 func (j *job) effort() (batch, iterations int) {
+	const sampledWork, exactWork = 1e9, 2e9 // multiplications: about a second, since passes in order run faster
 	n, cost := j.rows.len(), j.rows.rowCost()
 	batch = cmp.Or(j.settings.Batch, min(max(n/32, 1), 256))
 	stepCost := batch*cost + 4*j.features
@@ -104,9 +103,9 @@ func (j *job) effort() (batch, iterations int) {
 		batch = cmp.Or(j.settings.Batch, 1)
 		fallthrough
 	case FW:
-		return batch, min(max(2e9/(n*cost+4*j.features), 20), 1000)
+		return batch, min(max(exactWork/(n*cost+4*j.features), 20), 1000)
 	}
-	return batch, min(max(1e9/stepCost, 100), 10_000)
+	return batch, min(max(sampledWork/stepCost, 100), 10_000)
 }
 
 // frankWolfe runs the paper's loop: SFW, or with ρ = 1 one of its baselines.
@@ -127,13 +126,12 @@ func (j *job) frankWolfe() (u []float64, intercept float64, err error) {
 			return nil
 		}
 		nextTraced = float64(t) * spacing
-		paused := time.Now()
-		err := j.settle(&seen, u, f.intercept(j.weights(u)))
-		j.log.began = j.log.began.Add(time.Since(paused))
+		var err error
+		j.log.Aside(func() { err = j.settle(&seen, u, f.intercept(j.weights(u))) })
 		j.record(&seen)
 		return err
 	}
-	err = solver.SFW(j.ctx, f, j.set(), u, solver.Settings{
+	err = solver.SFW(j.ctx, f, j.Oracle(), u, solver.Settings{
 		Iterations: iterations, Rho: j.settings.Rho, Step: j.settings.Step, Seed: j.settings.Seed, Observe: observe})
 	return u, f.intercept(j.weights(u)), err
 }

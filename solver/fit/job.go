@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/solver"
 )
 
 // job is a problem on one set of rows.
@@ -26,7 +27,7 @@ type job struct {
 	flat, negligible float64
 
 	model *newtonModel // the last Hessian, for the next step to reuse
-	log   *logbook
+	log   *logbook     // nil for a job whose work is not reported
 }
 
 // point is a model and what one pass over the rows says of it.
@@ -49,7 +50,7 @@ func newJob(ctx context.Context, rows Rows, problem Problem, settings Settings) 
 		return nil, errors.New("there is no feature to fit")
 	}
 	j = &job{sweeper: sweeper{ctx: ctx}, space: space{Problem: problem, features: rows.Features}, criterion: problem.criterion(),
-		rows: rows, settings: settings, log: &logbook{began: time.Now()}}
+		rows: rows, settings: settings, log: &logbook{Began: time.Now()}}
 	pilot := rows.every(rows.len() / pilotRows)
 	if problem.Standardize {
 		if j.centre, j.deviations, err = j.spread(); err != nil {
@@ -138,7 +139,7 @@ func (j *job) solve() (Result, error) {
 
 func (j *job) result(p *point, status Status) Result {
 	return Result{Weights: p.w, Intercept: p.intercept, Objective: p.objective, Gap: p.gap, Radius: j.Radius,
-		Deviations: j.deviations, Status: status, Iterations: j.log.iterations, Trace: j.log.trace}
+		Deviations: j.deviations, Status: status, Iterations: j.log.Iterations, Trace: j.log.Points}
 }
 
 func (j *job) converged(p *point, tolerance float64) bool {
@@ -173,8 +174,9 @@ func (j *job) settle(p *point, u []float64, intercept float64) error {
 
 // balance gives p the best intercept for its weights.
 func (j *job) balance(p *point) error {
+	const slowPass = 1 << 24 // multiplications; a pass that takes time must change a digit that shows
 	level := 1e-11
-	if j.rows.len()*j.rows.rowCost() > 1<<24 { // a pass that takes time must change a digit that shows
+	if j.rows.len()*j.rows.rowCost() > slowPass {
 		level = 1e-6
 	}
 	if j.NoIntercept || math.Abs(p.sums.Slope) <= level*p.sums.SignedSlope {
@@ -187,27 +189,11 @@ func (j *job) balance(p *point) error {
 	return j.visit(p, p.u, p.intercept+shift)
 }
 
-// logbook counts the work of a job. A nil one counts nothing.
-type logbook struct {
-	began               time.Time
-	iterations, samples int
-	trace               []Progress
-}
+type logbook = solver.Recorder[Progress]
 
-func (l *logbook) count(iterations, samples int) {
-	if l != nil {
-		l.iterations += iterations
-		l.samples += samples
-	}
-}
-
-// record adds p to the trace, or replaces the entry of the same iteration.
 func (j *job) record(p *point) {
 	if l := j.log; l != nil && j.settings.Trace {
-		if last := len(l.trace) - 1; last >= 0 && l.trace[last].Iteration == l.iterations {
-			l.trace = l.trace[:last]
-		}
-		l.trace = append(l.trace, Progress{l.iterations, l.samples, p.objective, p.gap, time.Since(l.began)})
+		l.Record(Progress{l.Iterations, l.Samples, p.objective, p.gap, l.Elapsed()})
 	}
 }
 

@@ -89,7 +89,8 @@ func (j *job) updateModel(p *point, need accuracy) error {
 	}
 
 	// Factoring costs size³, which pays on many rows, or when conjugate gradients have been slow.
-	cheap := float64(size)*float64(size)*float64(size) <= 300*float64(rows.len()*rows.rowCost())
+	const conjugatePasses = 300 // about what conjugate gradients would take instead
+	cheap := float64(size)*float64(size)*float64(size) <= conjugatePasses*float64(rows.len()*rows.rowCost())
 	if j.model = m; size > largestMatrix || size > smallMatrix && !cheap && !need.slow {
 		return j.implicitModel(m, &rows, curvatures)
 	}
@@ -129,9 +130,9 @@ func (s *space) standardizeMatrix(matrix *activeset.Matrix, working []int) *acti
 // these are the ones in use, and as many again of those with the steepest slope.
 func (j *job) workingSet(p *point) []int {
 	const few = 128
-	_, isL1 := j.simple.(domain.L1)
-	_, isSimplex := j.simple.(domain.Simplex)
-	if j.features <= few || j.cut != nil || !isL1 && !isSimplex {
+	_, isL1 := j.Simple.(domain.L1)
+	_, isSimplex := j.Simple.(domain.Simplex)
+	if j.features <= few || j.Cut != nil || !isL1 && !isSimplex {
 		return allOf(j.features)
 	}
 	type candidate struct {

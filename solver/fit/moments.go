@@ -66,7 +66,8 @@ func (j *job) moments(rows *Rows, h []float64, working []int) (moments, error) {
 		}
 	}
 	n, area := rows.len(), shared.size*shared.size
-	count := min(max(1, n*rows.rowCost()/max(1<<17, area)), 8, max(2, 1<<22/area))
+	const mostParts, mostHeld = 8, 1 << 22 // each part holds a matrix of its own, and together about 32 MB
+	count := min(max(1, n*rows.rowCost()/max(leastPartWork, area)), mostParts, max(2, mostHeld/area))
 	parts := make([]products, count)
 	err := parallel.Do(j.ctx, count, func(_, index int) error {
 		p := &parts[index]

@@ -89,7 +89,7 @@ func (j *job) improve(p *point, tolerance float64, steps int) (Status, error) {
 		}
 		leastGap = min(leastGap, p.gap)
 		need = accuracy{rough: need.rough && (step == 0 || need.stale || p.gap < gap/2), stale: p.gap < gap/8, slow: step >= slowAfter}
-		j.log.count(1, j.rows.len())
+		j.log.Count(1, j.rows.len())
 		j.record(p)
 		j.progress("finish", math.Log(firstGap/leastGap)/math.Log(firstGap/(tolerance*p.objective+j.negligible)))
 	}

@@ -62,7 +62,7 @@ func (p path) try(radius float64) (loss float64, binding bool, err error) {
 func (f *fold) refit() (err error) {
 	const tolerance, steps = 1e-2, 20
 	switch p := &f.at; {
-	case p.u == nil || f.cut != nil && f.size(p.u) > f.Radius:
+	case p.u == nil || f.Cut != nil && f.size(p.u) > f.Radius:
 		err = f.visitStart(p)
 	case f.size(p.u) > f.Radius:
 		u, shrink := make([]float64, len(p.u)), f.Radius/f.size(p.u)

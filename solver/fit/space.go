@@ -8,10 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
-	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
-	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/feasible"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
@@ -21,65 +19,43 @@ type space struct {
 	Problem
 	features   int
 	deviations []float64 // nil for all 1
-	simple     domain.Domain
-	cut        *polytope.Set // nil unless the problem is cut
-	walker     activeset.Solver
-	scratch    []float64
+	feasible.Set
+	walker  activeset.Solver
+	scratch []float64
 }
 
 // resize builds the set for a radius.
 func (s *space) resize(ctx context.Context, radius float64) (err error) {
-	switch s.Radius = radius; s.Domain {
-	case L1:
-		s.simple = domain.L1{Radius: radius}
-	case L2:
-		s.simple = domain.L2{Radius: radius}
-	case Simplex:
-		s.simple = domain.Simplex{Radius: radius}
-	case Box:
-		s.simple, err = s.box(s.features)
-	}
-	if err == nil && s.isCut() {
-		s.cut, err = s.intersect(ctx)
+	s.Radius = radius
+	if err = s.checkSides(s.features); err == nil {
+		region := s.region()
+		region.Constraints = s.standardizedConstraints()
+		s.Set, err = feasible.New(ctx, region, s.features)
 	}
 	return err
 }
 
-func (p *Problem) box(features int) (box domain.Box, err error) {
-	open := p.Radius
-	if open == 0 || p.Domain != Box {
-		open = math.Inf(1)
+// checkSides finds the faults of lower and upper, and speaks of them in a fit's words.
+func (p *Problem) checkSides(features int) error {
+	for i, given := range [][]float64{p.Lower, p.Upper} {
+		switch name := [...]string{"lower", "upper"}[i]; {
+		case slices.ContainsFunc(given, func(x float64) bool { return !finite(x) }):
+			return fmt.Errorf("%s must be finite", name)
+		case given != nil && len(given) != 1 && len(given) != features:
+			return fmt.Errorf("%s has %d numbers for %d features: give one for all, or one for each", name, len(given), features)
+		}
 	}
-	if box.Lower, err = side("lower", p.Lower, -open, features); err != nil {
-		return box, err
-	}
-	if box.Upper, err = side("upper", p.Upper, open, features); err != nil {
-		return box, err
-	}
-	for j, lower := range box.Lower {
-		if lower > box.Upper[j] {
+	lower, upper, err := feasible.Sides(p.region(), features)
+	for j := range lower {
+		if lower[j] > upper[j] {
 			where := ""
 			if len(p.Lower) > 1 || len(p.Upper) > 1 {
 				where = " for " + p.name(j)
 			}
-			return box, fmt.Errorf("lower is above upper%s: %v > %v", where, lower, box.Upper[j])
+			return fmt.Errorf("lower is above upper%s: %v > %v", where, lower[j], upper[j])
 		}
 	}
-	return box, nil
-}
-
-func side(name string, given []float64, open float64, features int) ([]float64, error) {
-	switch {
-	case given == nil:
-		return slices.Repeat([]float64{open}, features), nil
-	case slices.ContainsFunc(given, func(x float64) bool { return !finite(x) }):
-		return nil, fmt.Errorf("%s must be finite", name)
-	case len(given) == 1:
-		return slices.Repeat(given, features), nil
-	case len(given) != features:
-		return nil, fmt.Errorf("%s has %d numbers for %d features: give one for all, or one for each", name, len(given), features)
-	}
-	return given, nil
+	return err
 }
 
 func (p *Problem) name(feature int) string {
@@ -89,20 +65,13 @@ func (p *Problem) name(feature int) string {
 	return fmt.Sprintf("feature %d", feature)
 }
 
-func (s *space) set() solver.Set {
-	if s.cut != nil {
-		return s.cut
-	}
-	return s.simple
-}
-
 // start is a point of the set near 0.
 func (s *space) start() []float64 {
-	if s.cut != nil {
-		return s.cut.Start()
+	if s.Cut != nil {
+		return s.Cut.Start()
 	}
 	u := make([]float64, s.features)
-	s.simple.Project(u)
+	s.Simple.Project(u)
 	return u
 }
 
@@ -162,10 +131,10 @@ func (s *space) gap(u []float64, sums *Sums) (float64, error) {
 		best float64
 		err  error
 	)
-	if s.cut != nil {
-		best, err = s.cut.Bound(descent)
+	if s.Cut != nil {
+		best, err = s.Cut.Bound(descent)
 	} else {
-		err = s.simple.Maximize(vertex, descent)
+		err = s.Simple.Maximize(vertex, descent)
 		best = floats.Dot(descent, vertex)
 	}
 	gap := lost + best - floats.Dot(descent, u)

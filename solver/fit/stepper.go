@@ -6,19 +6,18 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"github.com/duckwolfe/duckwolfe/solver"
-	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
 // stepper takes SFW's steps on rows as they come. For a finish it also sums the
 // loss's quadratic model around a pilot fit, which is exact for the squared loss.
 type stepper struct {
 	*estimator
-	u, average []float64
-	pilot      Result
-	batch      int
+	state solver.State
+	u     []float64
+	pilot Result
+	batch int
 
 	pending  Rows
 	values   []float64   // behind the pending dense rows, each followed by its working response
@@ -49,7 +48,7 @@ func newStepper(ctx context.Context, first Rows, problem Problem, settings Setti
 	} else if err = j.prepare(); err == nil {
 		s.u = j.start()
 	}
-	j.rows, j.model, j.settings, j.criterion, j.log = Rows{}, nil, settings, problem.criterion(), &logbook{began: j.log.began}
+	j.rows, j.model, j.settings, j.criterion, j.log = Rows{}, nil, settings, problem.criterion(), &logbook{Began: j.log.Began}
 	return s, err
 }
 
@@ -58,7 +57,7 @@ func (s *stepper) grow(features int) {
 	extend := func(x []float64, fill float64) []float64 {
 		return append(x, slices.Repeat([]float64{fill}, max(0, features-len(x)))...)
 	}
-	s.u, s.average, s.centre = extend(s.u, 0), extend(s.average, 0), extend(s.centre, 0)
+	s.u, s.centre = extend(s.u, 0), extend(s.centre, 0)
 	if s.deviations != nil {
 		s.deviations = extend(s.deviations, 1)
 	}
@@ -100,47 +99,35 @@ func (s *stepper) flush(features int) error {
 	if n == 0 {
 		return nil
 	}
-	done := s.log.iterations
-	s.meanWeight += (s.pending.totalWeight()/float64(n) - s.meanWeight) * float64(n) / float64(s.log.samples+n)
-	resume := func(given, paper solver.Schedule) solver.Schedule {
-		given = cmp.Or(given, paper)
-		given.Offset += float64(done)
-		return given
+	s.meanWeight += (s.pending.totalWeight()/float64(n) - s.meanWeight) * float64(n) / float64(s.log.Samples+n)
+	step := s.settings.Step
+	if s.settings.Method == Auto { // the paper's step, as if a thousand had already led to the pilot
+		step = cmp.Or(step, solver.Schedule{Scale: 2, Offset: 8 + 1000, Power: 1})
 	}
-	rho, step := solver.Schedule{Scale: 4, Offset: 8, Power: 2.0 / 3}, solver.Schedule{Scale: 2, Offset: 8, Power: 1} // the paper's
-	if s.settings.Method == Auto {                                                                                    // as if the steps had already led to the pilot
-		step.Offset += 1000
-	}
-	f := &resumed{stepper: s}
-	err := solver.SFW(s.ctx, f, s.set(), s.u, solver.Settings{
-		Iterations: (n + s.batch - 1) / s.batch, Rho: resume(s.settings.Rho, rho), Step: resume(s.settings.Step, step)})
+	f := &inOrder{stepper: s}
+	err := s.state.SFW(s.ctx, f, s.Oracle(), s.u, solver.Settings{Iterations: (n + s.batch - 1) / s.batch, Rho: s.settings.Rho, Step: step})
 	if err == nil && s.summing {
 		err = s.sumModel()
 	}
-	if trace := s.log.trace; s.settings.Trace && (trace == nil || 4*s.log.samples > 5*trace[len(trace)-1].Samples) {
-		s.log.trace = append(trace,
-			Progress{s.log.iterations, s.log.samples, f.loss / s.pending.totalWeight(), math.NaN(), time.Since(s.log.began)})
+	if trace := s.log.Points; s.settings.Trace && (trace == nil || 4*s.log.Samples > 5*trace[len(trace)-1].Samples) {
+		s.log.Record(Progress{s.log.Iterations, s.log.Samples, f.loss / s.pending.totalWeight(), math.NaN(), s.log.Elapsed()})
 	}
 	s.pending, s.extended, s.entries = s.pending.slice(0, 0), s.extended[:0], s.entries[:0]
 	return err
 }
 
-// resumed is the objective of a run of SFW that goes on from the last one.
-type resumed struct {
+// inOrder is the loss, known through one batch of the pending rows after another.
+type inOrder struct {
 	*stepper
 	from int
 	loss float64
 }
 
 // AddGradient implements solver.Objective.
-func (r *resumed) AddGradient(d []float64, weight float64, u []float64, _ *rand.Rand) error {
-	if r.from == 0 { // a run starts with d = 0, and the size of weight is ρ
-		kernel.AddScaled(d, 1-math.Abs(weight), r.average)
-		r.average = d
-	}
+func (r *inOrder) AddGradient(d []float64, weight float64, u []float64, _ *rand.Rand) error {
 	batch := r.pending.slice(r.from, min(r.from+r.batch, r.pending.len()))
 	r.from += r.batch
-	r.log.count(1, batch.len())
+	r.log.Count(1, batch.len())
 	err := r.addGradient(d, weight, u, &batch)
 	r.loss += r.sums.Loss
 	return err

@@ -153,9 +153,9 @@ func (s *Stream) Result(ctx context.Context) (result Result, err error) {
 		result, err = Solve(ctx, held, s.problem, s.settings)
 	}
 	if stepped {
-		result.Iterations, result.Trace = 0, s.steppers[0].log.trace
+		result.Iterations, result.Trace = 0, s.steppers[0].log.Points
 		for _, stepper := range s.steppers {
-			result.Iterations += stepper.log.iterations
+			result.Iterations += stepper.log.Iterations
 		}
 	} else if ordered {
 		status = OrderedStream
@@ -174,7 +174,7 @@ func (s *Stream) steppedModel(ctx context.Context, held *Rows) (model Result, er
 		model.Deviations = make([]float64, held.Features)
 	}
 	for _, stepper := range s.steppers {
-		share, w := float64(stepper.log.samples)/float64(s.buffer.seen), stepper.weights(stepper.u)
+		share, w := float64(stepper.log.Samples)/float64(s.buffer.seen), stepper.weights(stepper.u)
 		kernel.AddScaled(model.Weights, share, w)
 		kernel.AddScaled(model.Deviations, share, stepper.deviations)
 		model.Intercept += share * stepper.intercept(w)
@@ -187,7 +187,7 @@ func (s *Stream) steppedModel(ctx context.Context, held *Rows) (model Result, er
 			return model, err
 		}
 		u := set.standardized(model.Weights)
-		set.simple.Project(u)
+		set.Simple.Project(u)
 		model.Weights = set.weights(u)
 	}
 	model.Objective, err = s.lossOf(ctx, model, held)

@@ -30,7 +30,7 @@ func streamed(t *testing.T, rows Rows, p Problem, s Settings) Result {
 		t.Fatal(err)
 	}
 	r, err := halves[0].Result(t.Context())
-	if err != nil || !feasible(p, r) || !math.IsNaN(r.Gap) || halves[0].Held() != 4000 {
+	if err != nil || !inDomain(p, r) || !math.IsNaN(r.Gap) || halves[0].Held() != 4000 {
 		t.Fatalf("%+v: %+v holds %d rows (%v)", p, r, halves[0].Held(), err)
 	}
 	return r

@@ -121,6 +121,9 @@ type sweeper struct {
 	parts []part
 }
 
+// leastPartWork is the multiplications that are worth handing to another core.
+const leastPartWork = 1 << 17
+
 type part struct {
 	Sums
 	terms
@@ -130,8 +133,8 @@ type part struct {
 // sweep calls visit on each block of rows, whose scores it may fill, and totals
 // what that adds to the sums. They have gradients of the given length.
 func (s *sweeper) sweep(total *Sums, features, rows, rowCost int, visit func(p *part, from int)) error {
-	const leastWork, mostParts = 1 << 17, 32
-	count := min(max(1, rows*rowCost/max(leastWork, 8*features)), mostParts)
+	const mostParts = 32
+	count := min(max(1, rows*rowCost/max(leastPartWork, 8*features)), mostParts)
 	for len(s.parts) < count {
 		s.parts = append(s.parts, part{})
 	}

@@ -51,8 +51,12 @@ func (r *run) continuousMethod() Method {
 // effort is the work allowed for each stage of a search: one pass over a
 // large problem, and more over a small one, where they are cheap.
 func (r *run) effort() int {
+	const (
+		mostPasses  = 1000      // beyond which a search of a small problem seldom gains
+		instantWork = 8_000_000 // ratings read in a few hundredths of a second, which nobody waits for
+	)
 	pass := r.traits.PassWork
-	return max(pass, min(r.taper(1000)*pass, 8_000_000))
+	return max(pass, min(r.taper(mostPasses)*pass, instantWork))
 }
 
 // taper cuts an allowance down, to a tenth at most, for a tiny problem with no

@@ -3,33 +3,29 @@ package selection
 import (
 	"context"
 	"math"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/baseline"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
-// ascend is the stochastic gradient ascent of Hassani, Soltanolkotabi and
-// Karbasi: x ← project(x + c/√t · gradient). c is the radius of the polytope over
-// the length of the first gradient, so the unit of the values does not matter.
-func (r *run) ascend(ctx context.Context, f solver.Objective, x []float64, observe func(t int, x []float64)) error {
-	rng, projector := r.random(baselineStream), r.limits.NewProjector()
-	y, c := make([]float64, len(x)), 0.0
-	for t := 1; t <= r.settings.Iterations; t++ {
-		clear(y)
-		if err := f.AddGradient(y, 1, x, rng); err != nil {
-			return err
-		}
-		if length := floats.Norm(y, 2); c == 0 && length > 0 {
+// ascend is SGA with the step c/√t. c is the radius of the polytope over the
+// length of the first gradient, so the unit of the values does not matter.
+func (r *run) ascend(ctx context.Context, f solver.Objective, x []float64, observe func(t int, x []float64) error) error {
+	projector, c := r.limits.NewProjector(), 0.0
+	step := func(t int, gradient []float64) (float64, error) {
+		if length := floats.Norm(gradient, 2); c == 0 && length > 0 {
 			c = math.Sqrt(float64(r.limits.Groups[0].Quota)) / length
 		}
-		floats.AddScaledTo(y, x, c/math.Sqrt(float64(t)), y)
-		projector.Project(x, y)
-		observe(t, x)
+		return c / math.Sqrt(float64(t)), nil
 	}
-	return ctx.Err()
+	project := func(x, y []float64) error {
+		projector.Project(x, y)
+		return nil
+	}
+	return baseline.SGA{Step: step, Project: project, Observe: observe}.Run(ctx, f, x, r.settings.Iterations, r.random(baselineStream))
 }
 
 // batchGreedy makes each pick by its gain over a fresh batch of users, which is
@@ -57,9 +53,7 @@ func (r *run) batchGreedy(s *polish.Search) error {
 		s.Add(best)
 		x[best] = 1
 		if r.result.Iterations++; r.settings.Details {
-			samples := r.result.Iterations * r.settings.Batch
-			r.result.Trace = append(r.result.Trace, TracePoint{r.result.Iterations, samples,
-				saturatingProduct(samples, len(x)), s.Value() / r.traits.Divisor, time.Since(r.started)})
+			r.record(r.result.Iterations, s.Value())
 		}
 	}
 }

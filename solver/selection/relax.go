@@ -5,10 +5,10 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"time"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/baseline"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/rounding"
 )
@@ -25,23 +25,19 @@ func (r *run) relax(ctx context.Context, method Method) (round func() []int, err
 		round = func() []int { return swap.Set }
 	}
 
-	trace := r.tracer()
-	settings := solver.Settings{Iterations: r.settings.Iterations, Rho: r.settings.Rho, Seed: r.settings.Seed,
+	settings := solver.Settings{Iterations: r.settings.Iterations, Rho: baseline.Rho(method, r.settings.Rho), Seed: r.settings.Seed,
 		Observe: func(t int, x []float64) error {
 			if swap != nil {
 				swap.Merge(oracle.Point)
 			}
-			trace(t, x)
+			r.observe(t, x)
 			return nil
 		}}
 	switch method {
 	case NMSCG:
 		err = solver.NMSCG(ctx, gradient, oracle, slices.Repeat([]float64{1}, len(x)), x, settings)
 	case SGA:
-		err = r.ascend(ctx, gradient, x, trace)
-	case FW:
-		settings.Rho = solver.Schedule{Scale: 1}
-		fallthrough
+		err = r.ascend(ctx, gradient, x, settings.Observe)
 	default:
 		err = solver.SCG(ctx, gradient, oracle, x, settings)
 	}
@@ -84,24 +80,25 @@ func (g givenItems) AddGradient(d []float64, weight float64, x []float64, rng *r
 	return err
 }
 
-// tracer returns the function that sees each iterate. It reports progress and,
-// if details are wanted, records evenly spaced points and the first one.
-func (r *run) tracer() func(t int, x []float64) {
+// observe reports progress and, if details are wanted, records evenly spaced points and the first one.
+func (r *run) observe(t int, x []float64) {
 	const points = 40
-	total, watcher := r.settings.Iterations, monitor.From(r.ctx)
-	var tracing time.Duration // which is not the method's time
-	return func(t int, x []float64) {
-		if t > 1 && t*points/total == (t-1)*points/total {
-			return
-		}
-		watcher.Progress("selecting", float64(t)/float64(total))
-		if r.settings.Details {
-			now, samples := time.Now(), t*r.settings.Batch
-			r.result.Trace = append(r.result.Trace, TracePoint{t, samples, saturatingProduct(samples, r.traits.Items),
-				r.extension(r.withForced(x)) / r.traits.Divisor, now.Sub(r.started) - tracing})
-			tracing += time.Since(now)
-		}
+	total := r.settings.Iterations
+	if t > 1 && t*points/total == (t-1)*points/total {
+		return
 	}
+	monitor.From(r.ctx).Progress("selecting", float64(t)/float64(total))
+	if r.settings.Details {
+		var value float64
+		r.log.Aside(func() { value = r.extension(r.withForced(x)) })
+		r.record(t, value)
+	}
+}
+
+// record traces the value after t batches.
+func (r *run) record(t int, value float64) {
+	r.log.Iterations, r.log.Samples = t, t*r.settings.Batch
+	r.log.Record(TracePoint{t, r.log.Samples, saturatingProduct(r.log.Samples, r.traits.Items), value / r.traits.Divisor, r.log.Elapsed()})
 }
 
 func saturatingProduct(a, b int) int {

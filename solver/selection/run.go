@@ -25,6 +25,7 @@ type run struct {
 	settings Settings
 	prover   *bound.Prover
 	started  time.Time
+	log      solver.Recorder[TracePoint]
 	result   Result
 }
 
@@ -42,6 +43,7 @@ func newRun(ctx context.Context, problem Problem, settings Settings) (*run, erro
 	}
 	f := problem.Function.f
 	r := &run{ctx: ctx, f: f, traits: f.Traits(), limits: l, settings: settings, prover: bound.NewProver(f, l), started: started}
+	r.log.Began = started
 	r.fillDefaults()
 	return r, r.settings.Rho.Validate()
 }
@@ -61,8 +63,10 @@ func (r *run) fillDefaults() {
 	if _, sketched := r.f.(objective.Sketcher); sketched { // each sample is itself a pass over the items
 		s.Batch, s.Iterations = cmp.Or(s.Batch, 24), cmp.Or(s.Iterations, 100)
 	}
-	s.Batch = cmp.Or(s.Batch, min(max(16, oracleWork/sampleWork), r.traits.Terms, 4096))
-	s.Iterations = cmp.Or(s.Iterations, min(max(r.taper(200), r.effort()/(s.Batch*sampleWork+oracleWork)), 2000))
+	// Fewer samples or steps are too noisy to round, and more change the rounded set little.
+	const leastBatch, mostBatch, leastSteps, mostSteps = 16, 4096, 200, 2000
+	s.Batch = cmp.Or(s.Batch, min(max(leastBatch, oracleWork/sampleWork), r.traits.Terms, mostBatch))
+	s.Iterations = cmp.Or(s.Iterations, min(max(r.taper(leastSteps), r.effort()/(s.Batch*sampleWork+oracleWork)), mostSteps))
 }
 
 // Each use of randomness has a stream of its own, so that one can be skipped,
@@ -119,25 +123,25 @@ func (r *run) solve() (polish.Answer, error) {
 // greedy fills an empty search. Under a budget it keeps the better of two runs:
 // by gain for the cost, and by gain, which starts with the best single item.
 func (r *run) greedy(s *polish.Search, traced bool) {
-	var trace []TracePoint
+	trace := solver.Recorder[TracePoint]{Began: r.started}
 	observe := func(value float64) {
 		if traced {
-			trace = append(trace, TracePoint{len(trace) + 1, (len(trace) + 1) * r.traits.Terms,
-				s.Evaluations * r.traits.Terms, value / r.traits.Divisor, time.Since(r.started)})
+			trace.Count(1, r.traits.Terms)
+			trace.Record(TracePoint{trace.Iterations, trace.Samples, s.Evaluations * r.traits.Terms, value / r.traits.Divisor, trace.Elapsed()})
 		}
 	}
 	s.Fill(false, observe)
 	if r.limits.Cost != nil {
 		byGain, traceByGain := s.Answer(), trace
 		s.MoveTo(nil)
-		trace = nil
+		trace = solver.Recorder[TracePoint]{Began: r.started}
 		if s.Fill(true, observe); byGain.Beats(s.Answer()) {
 			s.MoveTo(byGain.Items)
 			trace = traceByGain
 		}
 	}
 	if traced {
-		r.result.Trace = trace
+		r.log = trace
 	}
 	if k := float64(r.limits.Groups[0].Quota); r.limits.Uniform() && r.traits.Monotone && k > 0 {
 		r.prover.Offer(s.Value() / (1 - math.Pow(1-1/k, k))) // Nemhauser, Wolsey and Fisher

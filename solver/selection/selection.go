@@ -50,15 +50,15 @@ type Quota struct {
 }
 
 // Method names an algorithm.
-type Method string
+type Method = solver.Method
 
-// The methods. Each but Auto is the published algorithm, with no polish.
+// The methods. Each but Auto is the published algorithm, rounded once, with no polish.
 const (
-	Auto        Method = "auto"         // SCG or NMSCG, and greedy; both polished
-	SCG         Method = "scg"          // the paper's Algorithm 2, rounded once
-	NMSCG       Method = "nmscg"        // the paper's Algorithm 3, rounded once
-	SGA         Method = "sga"          // projected stochastic gradient ascent
-	FW          Method = "fw"           // SCG without averaging
+	Auto               = solver.MethodAuto // SCG or NMSCG, and greedy; both polished
+	SCG                = solver.MethodSCG
+	NMSCG              = solver.MethodNMSCG
+	SGA                = solver.MethodSGA
+	FW                 = solver.MethodFW
 	BatchGreedy Method = "batch_greedy" // greedy on a fresh batch of users for each pick
 	Greedy      Method = "greedy"       // exact lazy greedy
 )
@@ -139,7 +139,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	if r.traits.Estimated {
 		result.Bound = math.NaN()
 	}
-	result.Elapsed = time.Since(r.started)
+	result.Elapsed, result.Trace = time.Since(r.started), r.log.Points
 	if result.Curvature, result.Guarantee = math.NaN(), math.NaN(); settings.Details {
 		result.Curvature = r.curvature()
 		result.Guarantee = r.guarantee(result.Curvature)

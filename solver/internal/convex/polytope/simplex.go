@@ -55,7 +55,8 @@ func (p *program) maximize(ctx context.Context, cost []float64) error {
 	clear(p.cost[copy(p.cost, cost):])
 	patience := 20 + p.rows/4
 	stalled, nudge := 0, 1e-11
-	for pivots := range 1000 + 200*p.rows {
+	mostPivots := 1000 + 200*p.rows // a few for each row are usual, so this many are a cycle
+	for pivots := range mostPivots {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

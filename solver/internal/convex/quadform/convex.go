@@ -182,7 +182,8 @@ func (f *Form) searchForFault(ctx context.Context) int {
 	}
 	direction, scaled, curved := slices.Clone(residual), make([]float64, n), make([]float64, n)
 	size := floats.Dot(residual, residual)
-	for k := 0; k < 300 && size > 1e-20 && ctx.Err() == nil; k++ {
+	const mostProducts = 300 // a clear downward curve shows within far fewer
+	for k := 0; k < mostProducts && size > 1e-20 && ctx.Err() == nil; k++ {
 		f.Curve(curved, floats.MulTo(scaled, scale, direction))
 		floats.Mul(curved, scale)
 		floats.AddScaled(curved, 1e-9, direction)

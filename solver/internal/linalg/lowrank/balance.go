@@ -114,7 +114,8 @@ func (w Factors) times(ctx context.Context, out Factors, m *mat.Dense) error {
 	for k := range w.Rank {
 		copy(padded.Row(k), m.RawRowView(k)[:out.Rank])
 	}
-	return parallel.Ranges(ctx, w.N, 512, func(_, from, to int) {
+	const rowsPerTask = 512 // enough to be worth handing to another core
+	return parallel.Ranges(ctx, w.N, rowsPerTask, func(_, from, to int) {
 		for i := from; i < to; i++ {
 			kernel.AddPicked(out.Row(i), w.Row(i), padded.Values, picks)
 		}

@@ -68,7 +68,8 @@ func (s *Sum) fold(ctx context.Context) error {
 	for k, weight := range s.weights {
 		floats.ScaleTo(scaled.Row(k)[:scaled.Rank], weight, s.atoms[k][s.short:][:scaled.Rank])
 	}
-	err := parallel.Ranges(ctx, s.whole.N, 1+1<<16/scaled.Rank, func(_, from, to int) {
+	const valuesPerTask = 1 << 16 // enough to be worth handing to another core
+	err := parallel.Ranges(ctx, s.whole.N, 1+valuesPerTask/scaled.Rank, func(_, from, to int) {
 		var column [foldEvery]float64
 		for i := from; i < to; i++ {
 			for k := range picks {

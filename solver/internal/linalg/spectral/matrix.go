@@ -39,7 +39,8 @@ func NewMatrix(p *Pattern) *Matrix {
 			size += height * (width - first)
 		}
 	}
-	if size > min(denseRatio*len(p.Column), 1<<30) {
+	const mostDense = 1 << 30 // places are int32
+	if size > min(denseRatio*len(p.Column), mostDense) {
 		return &Matrix{pattern: p, parts: newParts(p)}
 	}
 	m := &Matrix{pattern: p, strips: strips, dense: make([]float64, size), places: make([]int32, len(p.Column))}
@@ -91,7 +92,8 @@ type part struct {
 // newParts cuts the rows into parts with about equal numbers of cells, few
 // enough that adding up their products costs little.
 func newParts(p *Pattern) []part {
-	parts, from := make([]part, max(1, len(p.Column)/max(1<<17, 16*p.N))), 0
+	const leastCells = 1 << 17 // enough to be worth handing to another core
+	parts, from := make([]part, max(1, len(p.Column)/max(leastCells, 16*p.N))), 0
 	for k := range parts {
 		to, _ := slices.BinarySearch(p.Start, int32((k+1)*len(p.Column)/len(parts)))
 		parts[k], from = part{from, to, make([]float64, kernel.PaddedWidth(p.N))}, to

@@ -12,7 +12,10 @@ import (
 )
 
 // perRow is the most similarities that a sketch keeps for each row.
-func (f *exemplars) perRow() int { return max(24, 3_000_000/f.store.Len) }
+func (f *exemplars) perRow() int {
+	const leastPerRow, sketchEntries = 24, 3_000_000 // a sketch of that size is searched in under a second
+	return max(leastPerRow, sketchEntries/f.store.Len)
+}
 
 // Sketch keeps, for each row, only what the candidates offer above a floor: the
 // row's third best in the set, or higher if too many candidates beat that.
@@ -102,7 +105,8 @@ func (f *exemplars) Suggest(ctx context.Context, set []int, free []bool, rng *ra
 		return nil, err
 	}
 	// A row keeps about 3 candidates in every len(set); more would raise its floor.
-	places := max(4*len(set), min(1024, f.perRow()*(len(set)+3)/4))
+	const mostCandidates = 1024 // each is compared with every row
+	places := max(4*len(set), min(mostCandidates, f.perRow()*(len(set)+3)/4))
 	suggested, err := f.central(ctx, served, len(set), places/2/(len(set)+1)+1, free)
 
 	wanting := make([]float64, len(served))

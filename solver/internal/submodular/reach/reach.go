@@ -158,7 +158,8 @@ func (l *Loss) expose(out, x []float64) {
 			entries += int(l.byItem.Start[item+1] - l.byItem.Start[item])
 		}
 	}
-	if entries > min(1<<22, len(l.byItem.Value)/2) {
+	const mostOnOneCore = 1 << 22 // going by item cannot be shared out
+	if entries > min(mostOnOneCore, len(l.byItem.Value)/2) {
 		l.inPieces(&l.byUser, func(from, to int) {
 			for user := from; user < to; user++ {
 				items, rates := l.byUser.Line(user)
