@@ -51,58 +51,31 @@ func Fit(ctx context.Context, reader array.RecordReader, options FitOptions) (*M
 	}
 	scan := training.NewScan(training.Options{Target: options.Target, Weight: options.Weight, Features: options.Features,
 		Classify: options.Problem.Loss.Classifies(), Sample: options.Sample, Seed: options.Settings.Seed, Streaming: options.Stream})
-	solve := options.hold
-	if options.Stream {
-		solve = options.stream
+	question := func(features []string) (fit.Problem, fit.Settings, error) {
+		options.Problem.Names = features
+		return options.Problem, options.Settings, nil
 	}
-	result, summary, err := solve(ctx, scan, reader)
+	collector := scan.NewCollector(question)
+	add := func(page *training.Page) error { return collector.Add(ctx, page, 0, page.Len()) }
+	// Positions start as row_number() does, so that SQL draws the same sample.
+	for position := int64(1); reader.Next(); position += reader.RecordBatch().NumRows() {
+		if err := scan.ReadRecord(ctx, reader.RecordBatch(), position, add); err != nil {
+			return nil, err
+		}
+	}
+	if err := reader.Err(); err != nil && !errors.Is(err, io.EOF) { // the Parquet reader ends with EOF
+		return nil, err
+	}
+	done, err := collector.Finish(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if summary.Held == 0 {
+	if done.Held == 0 {
 		return nil, errors.New("the reader has no row without a NULL")
 	}
-	return &Model{result, summary.Features, summary.Classes, summary.Rows, summary.Skipped, summary.Held}, nil
-}
-
-func (o FitOptions) hold(ctx context.Context, scan *training.Scan, reader array.RecordReader) (result fit.Result, _ training.Summary, _ error) {
-	sample := scan.NewSample()
-	err := eachPage(ctx, scan, reader, func(page *training.Page) error {
-		sample.Add(page, 0, page.Len())
-		return nil
-	})
+	result, err := done.Fit(ctx, question)
 	if err != nil {
-		return result, training.Summary{}, err
+		return nil, err
 	}
-	rows, summary, err := sample.Finish(ctx)
-	if err == nil && summary.Held > 0 {
-		o.Problem.Names = summary.Features
-		result, err = fit.Solve(ctx, rows, o.Problem, o.Settings)
-	}
-	return result, summary, err
-}
-
-func (o FitOptions) stream(ctx context.Context, scan *training.Scan, reader array.RecordReader) (fit.Result, training.Summary, error) {
-	stream := scan.NewStream(func(features []string) (*fit.Stream, error) {
-		o.Problem.Names = features
-		return fit.NewStream(o.Problem, o.Settings)
-	})
-	if err := eachPage(ctx, scan, reader, func(page *training.Page) error { return stream.Add(ctx, page, 0, page.Len()) }); err != nil {
-		return fit.Result{}, training.Summary{}, err
-	}
-	return stream.Finish(ctx)
-}
-
-func eachPage(ctx context.Context, scan *training.Scan, reader array.RecordReader, add func(page *training.Page) error) error {
-	position := int64(1) // as row_number() counts, so that SQL draws the same sample
-	for reader.Next() {
-		if err := scan.ReadRecord(ctx, reader.RecordBatch(), position, add); err != nil {
-			return err
-		}
-		position += reader.RecordBatch().NumRows()
-	}
-	if err := reader.Err(); err != nil && !errors.Is(err, io.EOF) { // the Parquet reader ends with EOF
-		return err
-	}
-	return nil
+	return &Model{result, done.Features, done.Classes, done.Rows, done.Skipped, done.Held}, nil
 }

@@ -1,14 +1,15 @@
 package arrowio
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/lowest"
 )
 
 // RatingsOptions say how (user, item, value) rows are collected.
@@ -37,13 +38,12 @@ type RatingsOptions struct {
 //
 // A collector is for one goroutine; use several and merge them.
 type RatingsCollector struct {
-	options      *RatingsOptions
-	users, items *ids.Dictionary
-	weights      []float64 // by user; nil without the column
-	held         blocks
-	kept         []keepState // by item, with options.Keep
-	// limit is the largest hash of a user who may still be in the sample.
-	limit         uint64
+	options       *RatingsOptions
+	users, items  *ids.Dictionary
+	weights       []float64 // by user; nil without the column
+	held          blocks
+	kept          []keepState // by item, with options.Keep
+	sampler       lowest.Sampler
 	rows, skipped int
 }
 
@@ -58,20 +58,12 @@ const (
 const (
 	defaultMaxRows = 250_000_000
 	largestValue   = 1e100
-	// Letting the sample grow this far beyond its size makes cutting it back rare;
-	// the peak of memory grows with it.
-	overshoot = 4.0 / 3
 )
 
 // NewRatingsCollector returns an empty collector.
 func NewRatingsCollector(options RatingsOptions) *RatingsCollector {
-	if options.MaxRows == 0 {
-		options.MaxRows = defaultMaxRows
-	}
-	if options.Most == 0 {
-		options.Most = largestValue
-	}
-	c := &RatingsCollector{options: &options, users: new(ids.Dictionary), limit: math.MaxUint64}
+	options.MaxRows, options.Most = cmp.Or(options.MaxRows, defaultMaxRows), cmp.Or(options.Most, largestValue)
+	c := &RatingsCollector{options: &options, users: new(ids.Dictionary)}
 	if c.items = c.users; !options.Graph {
 		c.items = new(ids.Dictionary)
 	}
@@ -88,10 +80,10 @@ func (c *RatingsCollector) Add(batch arrow.RecordBatch, from, to int) error {
 			return err
 		}
 		c.rows, c.skipped = c.rows+s.n, c.skipped+s.skipped
-		if err := c.hold(s, s.sampled(c.options.Seed, c.limit)); err != nil {
+		if err := c.hold(s, s.sampled(c.options.Seed, c.sampler.Limit())); err != nil {
 			return err
 		}
-		if err := c.trim(overshoot); err != nil {
+		if err := c.trim(lowest.Overgrown); err != nil {
 			return err
 		}
 	}
@@ -166,9 +158,9 @@ func (c *RatingsCollector) Merge(other *RatingsCollector) error {
 	}
 	c.held.take(&other.held)
 	c.rows, c.skipped = c.rows+other.rows, c.skipped+other.skipped
-	if other.limit == c.limit {
-		return c.trim(overshoot)
+	if other.sampler == c.sampler {
+		return c.trim(lowest.Overgrown)
 	}
-	c.limit = min(c.limit, other.limit)
+	c.sampler.Merge(other.sampler)
 	return c.cutSample()
 }

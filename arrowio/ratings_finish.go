@@ -41,10 +41,10 @@ func (r *Ratings) FindItem(id string) (item int, found bool) {
 // Finish ends the collection; the collector must not be used again. The ids in
 // moreItems become items even if no held row has them.
 func (c *RatingsCollector) Finish(ctx context.Context, moreItems ...string) (*Ratings, error) {
-	if err := c.trim(1); err != nil {
+	if err := c.trim(func(held, most int) bool { return held > most }); err != nil {
 		return nil, err
 	}
-	if c.limit < math.MaxUint64 {
+	if c.sampler.Sampled() {
 		c.forgetUnratedItems()
 	}
 	for _, id := range moreItems {
@@ -52,13 +52,13 @@ func (c *RatingsCollector) Finish(ctx context.Context, moreItems ...string) (*Ra
 			return nil, err
 		}
 	}
-	r := &Ratings{Rows: c.rows, Skipped: c.skipped, Sampled: c.limit < math.MaxUint64, Users: c.users.Len()}
+	r := &Ratings{Rows: c.rows, Skipped: c.skipped, Sampled: c.sampler.Sampled(), Users: c.users.Len()}
 	if r.Sampled && r.Users == 0 {
 		return nil, fmt.Errorf("one user has more than the %d rows that can be held: aggregate or filter them first", c.options.MaxRows)
 	}
 	if r.Sampled {
 		// The hashes are uniform, so the sample's share of the users is its share of the hashes.
-		r.Users = max(r.Users+1, int(float64(r.Users)*math.MaxUint64/float64(c.limit)))
+		r.Users = max(r.Users+1, int(float64(r.Users)*math.MaxUint64/float64(c.sampler.Limit())))
 	}
 
 	var users, items []int32

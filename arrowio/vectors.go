@@ -13,6 +13,7 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/lowest"
 )
 
 // VectorsOptions say how (id, vector) rows are collected.
@@ -31,15 +32,17 @@ type VectorsOptions struct {
 // and, if there is a third, a weight. A row with a NULL, in the list too, is
 // skipped and counted. It is for one goroutine; use several and merge them.
 type VectorsCollector struct {
-	options *VectorsOptions
-	ids     *ids.Dictionary
-	held    []vector // by the id's code
-	// limit is the largest hash of an id that may still be in the sample.
-	limit         uint64
+	options       *VectorsOptions
+	ids           *ids.Dictionary
+	held          []vector // by the id's code
+	sampler       lowest.Sampler
 	dimension     int
 	firstID       string // of a row with that dimension
 	rows, skipped int
 }
+
+// defaultMaxValues take 2 GB as float32.
+const defaultMaxValues = 500_000_000
 
 // vector has its coordinates as float32 where that is exact.
 type vector struct {
@@ -53,8 +56,8 @@ func NewVectorsCollector(options VectorsOptions) *VectorsCollector {
 	if !slices.IsSorted(options.Always) {
 		options.Always = slices.Sorted(slices.Values(options.Always))
 	}
-	options.MaxValues = cmp.Or(options.MaxValues, 500_000_000)
-	return &VectorsCollector{options: &options, ids: new(ids.Dictionary), limit: math.MaxUint64}
+	options.MaxValues = cmp.Or(options.MaxValues, defaultMaxValues)
+	return &VectorsCollector{options: &options, ids: new(ids.Dictionary)}
 }
 
 // Add copies what it keeps of rows [from, to) of a batch.
@@ -78,7 +81,7 @@ func (c *VectorsCollector) Add(batch arrow.RecordBatch, from, to int) error {
 	if err != nil {
 		return err
 	}
-	sampled := rowIDs.AppendAtMost(nil, to-from, c.options.Seed, c.limit)
+	sampled := rowIDs.AppendAtMost(nil, to-from, c.options.Seed, c.sampler.Limit())
 	for row := 0; row < to-from && err == nil; row++ {
 		c.rows++
 		start, end := lists.ValueOffsets(from + row)
@@ -98,7 +101,7 @@ func (c *VectorsCollector) Add(batch arrow.RecordBatch, from, to int) error {
 			}
 		}
 	}
-	c.trim(overshoot)
+	c.trim()
 	return err
 }
 
@@ -180,29 +183,28 @@ func (c *VectorsCollector) Merge(other *VectorsCollector) error {
 	if err != nil {
 		return err
 	}
-	c.rows, c.skipped, c.limit = c.rows+other.rows, c.skipped+other.skipped, min(c.limit, other.limit)
-	c.trim(overshoot)
+	c.rows, c.skipped = c.rows+other.rows, c.skipped+other.skipped
+	c.sampler.Merge(other.sampler)
+	c.trim()
 	return nil
 }
 
-// trim cuts back to the rows with the lowest hashes if there are over slack
-// times too many. With no slack it also drops any that a merge let in.
-func (c *VectorsCollector) trim(slack float64) {
-	most := max(1, c.options.MaxValues/max(1, c.dimension))
-	most = min(most, cmp.Or(c.options.Sample, most))
-	if float64(len(c.held)) <= slack*float64(most)+float64(len(c.options.Always)) && slack > 0 {
-		return
+// most is the size of the sample.
+func (c *VectorsCollector) most() int {
+	return min(max(1, c.options.MaxValues/max(1, c.dimension)), cmp.Or(c.options.Sample, math.MaxInt))
+}
+
+func (c *VectorsCollector) trim() {
+	if lowest.Overgrown(len(c.held)-len(c.options.Always), c.most()) {
+		c.cut()
 	}
-	hashes := make([]uint64, len(c.held))
-	for code := range hashes {
-		hashes[code] = c.ids.Hash(int32(code), c.options.Seed)
-	}
-	if len(hashes) > most {
-		c.limit = min(c.limit, slices.Sorted(slices.Values(hashes))[most]-1)
-	}
-	var kept []int32
+}
+
+func (c *VectorsCollector) cut() {
+	hashes := c.ids.Hashes(c.options.Seed)
+	kept := c.sampler.Cut(hashes, lowest.Room{Units: c.most()})
 	for code, hash := range hashes {
-		if hash <= c.limit || c.always(func() string { return c.ids.Text(int32(code)) }) {
+		if hash > c.sampler.Limit() && c.always(func() string { return c.ids.Text(int32(code)) }) {
 			kept = append(kept, int32(code))
 		}
 	}
@@ -225,13 +227,13 @@ type Vectors struct {
 
 // Finish ends the collection; the collector must not be used again.
 func (c *VectorsCollector) Finish() *Vectors {
-	c.trim(0)
+	c.cut()
 	order := c.ids.Order()
-	v := &Vectors{Held: len(order), Dimension: c.dimension, Rows: c.rows, Skipped: c.skipped, Sampled: c.limit < math.MaxUint64,
+	v := &Vectors{Held: len(order), Dimension: c.dimension, Rows: c.rows, Skipped: c.skipped, Sampled: c.sampler.Sampled(),
 		held: permute(c.held, order)}
 	v.ids, _ = c.ids.Select(order)
 	for row, held := range v.held {
-		if v.ids.Hash(int32(row), c.options.Seed) > c.limit {
+		if v.ids.Hash(int32(row), c.options.Seed) > c.sampler.Limit() {
 			held.weight = 0
 		}
 		v.Weights = append(v.Weights, held.weight)

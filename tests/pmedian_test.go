@@ -22,7 +22,7 @@ func TestPMedian(t *testing.T) {
 		t.Skip("no public data: see docs/development.md")
 	}
 	optima := readFile(t, filepath.Join(data, "pmedian", "pmedopt.txt"))
-	db, solved := open(t), 0
+	db := open(t)
 	for number := 1; number <= 20; number++ {
 		name := fmt.Sprint("pmed", number)
 		optimum, _ := strconv.ParseFloat(string(regexp.MustCompile(name + `\s+(\d+)`).FindSubmatch(optima)[1]), 64)
@@ -36,15 +36,9 @@ func TestPMedian(t *testing.T) {
 			t.Fatal(err)
 		}
 		t.Logf("%s: total distance %v, optimum %v, proved at least %v", name, total, optimum, least)
-		if total < optimum || total > 1.003*optimum || least > optimum {
+		if total != optimum || least > optimum {
 			t.Errorf("%s: total distance %v and bound %v, but the optimum is %v", name, total, least, optimum)
 		}
-		if total == optimum {
-			solved++
-		}
-	}
-	if solved < 18 {
-		t.Errorf("solved %d of 20 to the optimum, want at least 18", solved)
 	}
 }
 

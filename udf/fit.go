@@ -25,6 +25,11 @@ type fitCall struct {
 	noticed sync.Map // statuses, so that many groups give one notice
 }
 
+func (c *fitCall) question(features []string) (fit.Problem, fit.Settings, error) {
+	problem, err := c.ProblemFor(features)
+	return problem, c.Settings, err
+}
+
 // fitResult is a row of sfw_run.
 type fitResult struct {
 	Weights       []weightRow   `sql:"weights"`
@@ -68,16 +73,13 @@ func solveFit(ctx context.Context, c *fitCall, held *fitSink) (fitResult, error)
 	if done.Held == 0 {
 		return row, nil
 	}
-	result, started := done.streamed, held.scan.started
-	if held.stream == nil {
-		started = time.Now()
-		problem, err := c.ProblemFor(done.Features)
-		if err == nil {
-			result, err = fit.Solve(ctx, done.rows, problem, c.Settings)
-		}
-		if err != nil {
-			return row, err
-		}
+	started := time.Now()
+	if done.Streamed != nil {
+		started = held.scan.started
+	}
+	result, err := done.Fit(ctx, c.question)
+	if err != nil {
+		return row, err
 	}
 	row.Seconds = time.Since(started).Seconds()
 	row.fill(&result, &done.Summary, !c.Problem.NoIntercept)

@@ -14,7 +14,6 @@ import (
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
 	"github.com/duckwolfe/duckwolfe/internal/params"
-	"github.com/duckwolfe/duckwolfe/solver/fit"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 )
 
@@ -76,16 +75,7 @@ func openFitScan(ctx context.Context, o *options) (func(columnNames) (*fitSink, 
 }
 
 func (s *fitScan) newSink() *fitSink {
-	if s.streamed == nil {
-		return &fitSink{scan: s, sample: s.NewSample()}
-	}
-	return &fitSink{scan: s, stream: s.NewStream(func(features []string) (*fit.Stream, error) {
-		problem, err := s.streamed.ProblemFor(features)
-		if err != nil {
-			return nil, err
-		}
-		return fit.NewStream(problem, s.streamed.Settings)
-	})}
+	return &fitSink{scan: s, collector: s.NewCollector(s.streamed.question)}
 }
 
 func (s *fitScan) decode(batch arrow.RecordBatch) (*training.Page, error) {
@@ -151,10 +141,9 @@ func (s *fitScan) changeOpen(change func([]openPage) []openPage) {
 
 // fitSink takes one group's rows into a sample or a stream.
 type fitSink struct {
-	scan   *fitScan
-	sample *training.Sample
-	stream *training.Stream
-	done   prepared[*fitRows]
+	scan      *fitScan
+	collector *training.Collector
+	done      prepared[*training.Collected]
 }
 
 func (s *fitSink) Add(batch arrow.RecordBatch, from, to int) error {
@@ -162,11 +151,7 @@ func (s *fitSink) Add(batch arrow.RecordBatch, from, to int) error {
 	if err != nil {
 		return err
 	}
-	if s.stream != nil {
-		err = s.stream.Add(s.scan.ctx, page, from, to)
-	} else {
-		s.sample.Add(page, from, to)
-	}
+	err = s.collector.Add(s.scan.ctx, page, from, to)
 	if to == page.Len() {
 		s.scan.closePage(page)
 	}
@@ -177,27 +162,12 @@ func (s *fitSink) Merge(other *fitSink) error {
 	if s.scan != other.scan {
 		return errInternal
 	}
-	if s.stream != nil {
-		return s.stream.Merge(s.scan.ctx, other.stream)
-	}
-	s.sample.Merge(other.sample)
-	return nil
+	return s.collector.Merge(s.scan.ctx, other.collector)
 }
 
-// fitRows is a finished sink: its rows, or the model of its stream.
-type fitRows struct {
-	training.Summary
-	rows     fit.Rows
-	streamed fit.Result
-}
-
-func (s *fitSink) finish(ctx context.Context) (*fitRows, error) {
-	return s.done.get(func() (done *fitRows, err error) {
-		if done = new(fitRows); s.stream != nil {
-			done.streamed, done.Summary, err = s.stream.Finish(ctx)
-		} else {
-			done.rows, done.Summary, err = s.sample.Finish(ctx)
-		}
+func (s *fitSink) finish(ctx context.Context) (*training.Collected, error) {
+	return s.done.get(func() (*training.Collected, error) {
+		done, err := s.collector.Finish(ctx)
 		if err != nil {
 			return nil, err
 		}
@@ -209,7 +179,7 @@ func (s *fitSink) finish(ctx context.Context) (*fitRows, error) {
 		if done.Skipped > 0 {
 			monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", done.Skipped, done.Rows)
 		}
-		if done.Sampled() && s.stream == nil {
+		if done.Sampled() && done.Streamed == nil {
 			monitor.Noticef(ctx, "sampled %d of %d rows; the objective and the gap speak of the sample", done.Held, done.Rows-done.Skipped)
 		}
 		return done, nil

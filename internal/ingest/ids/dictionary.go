@@ -37,6 +37,15 @@ func (d *Dictionary) Hash(code int32, seed uint64) uint64 {
 	return Mix(uint64(d.integers.ids[code]) ^ Mix(seed))
 }
 
+// Hashes gives the Hash of every id, by code.
+func (d *Dictionary) Hashes(seed uint64) []uint64 {
+	hashes := make([]uint64, d.Len())
+	for code := range hashes {
+		hashes[code] = d.Hash(int32(code), seed)
+	}
+	return hashes
+}
+
 // Encode writes the code of each listed row to codes, adding new ids.
 func (d *Dictionary) Encode(codes []int32, c *Column, rows []int32) error {
 	if d.kind == unknown {

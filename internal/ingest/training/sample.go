@@ -3,6 +3,8 @@ package training
 import (
 	"math"
 	"slices"
+
+	"github.com/duckwolfe/duckwolfe/internal/ingest/lowest"
 )
 
 // Sample holds the rows of one group: all of them, or those with the lowest
@@ -13,7 +15,7 @@ type Sample struct {
 
 	held    []ref
 	own     *store // where the next passing row is copied
-	limit   uint64 // no row with a higher lot can be in the sample
+	sampler lowest.Sampler
 	pruneAt int
 	level   int32
 	// bytes is what the copies take, of which the scan has been told counted.
@@ -33,7 +35,7 @@ func (r ref) header() *header { return &r.store.Headers[r.row] }
 const fewestHeld = 1000
 
 // NewSample returns an empty sample.
-func (s *Scan) NewSample() *Sample { return &Sample{scan: s, limit: math.MaxUint64} }
+func (s *Scan) NewSample() *Sample { return &Sample{scan: s} }
 
 // Add takes rows [from, to) of a page.
 func (s *Sample) Add(p *Page, from, to int) {
@@ -47,7 +49,7 @@ func (s *Sample) Add(p *Page, from, to int) {
 			s.Skipped++
 		case !p.passing:
 			s.held = append(s.held, ref{p.Headers[row].Hash, &p.store, row})
-		case p.Headers[row].Lot <= s.limit:
+		case p.Headers[row].Lot <= s.sampler.Limit():
 			s.held = append(s.held, s.copied(&p.store, row))
 		}
 	}
@@ -98,27 +100,21 @@ func (s *Sample) Merge(other *Sample) {
 // prune drops the rows that can no longer be in the sample, and copies the rest
 // so that the memory around them is freed.
 func (s *Sample) prune() {
-	for i := range s.held {
-		s.held[i].key = s.held[i].header().Lot
+	lots := make([]uint64, len(s.held))
+	for i, r := range s.held {
+		lots[i] = r.header().Lot
 	}
-	radixSort(s.held, make([]ref, len(s.held)), 64)
-	keep, share := s.scan.Sample, uint64(0)
-	if s.level = s.scan.level.Load(); keep == 0 {
-		keep, share = fewestHeld, math.MaxUint64>>s.level
+	room := lowest.Room{Units: s.scan.Sample}
+	if s.level = s.scan.level.Load(); room.Units == 0 {
+		room = lowest.Room{Units: fewestHeld, Floor: math.MaxUint64 >> s.level}
 	}
-	s.pruneAt = keep + keep/2 + 16
-	if len(s.held) >= keep {
-		if s.limit = max(share, s.held[keep-1].key); s.limit == share {
-			s.pruneAt = math.MaxInt
-		}
-	}
-	// Lots that are not from positions may tie; tied rows are equal and all stay.
 	all := s.held
 	s.held, s.own, s.bytes = nil, nil, 0
-	for _, r := range all {
-		if r.key <= s.limit {
-			s.held = append(s.held, s.copied(r.store, r.row))
-		}
+	for _, i := range s.sampler.Cut(lots, room) {
+		s.held = append(s.held, s.copied(all[i].store, all[i].row))
 	}
-	s.pruneAt = max(s.pruneAt, len(s.held)+len(s.held)/2)
+	// Rows take longer to copy than ids do, so they are cut less often than lowest.Overgrown would.
+	if s.pruneAt = max(room.Units, len(s.held))*3/2 + 16; s.sampler.Limit() == room.Floor {
+		s.pruneAt = math.MaxInt
+	}
 }

@@ -9,20 +9,14 @@ import (
 
 // Stream feeds the pages of one group to a fit.Stream. It serves one goroutine.
 type Stream struct {
-	scan *Scan
-	// open makes the fit, once the dense features have names.
-	open func(features []string) (*fit.Stream, error)
-	fit  *fit.Stream
+	scan     *Scan
+	question Question
+	fit      *fit.Stream
 
 	rows, skipped int
 	sign          float64 // the one given so far to the class that came first
 	width         int
 	waiting       fit.Rows
-}
-
-// NewStream returns an empty stream.
-func (s *Scan) NewStream(open func(features []string) (*fit.Stream, error)) *Stream {
-	return &Stream{scan: s, open: open}
 }
 
 // Add takes rows [from, to) of a page.
@@ -34,11 +28,7 @@ func (s *Stream) Add(ctx context.Context, p *Page, from, to int) error {
 		return nil
 	}
 	if s.fit == nil {
-		names, err := s.scan.names(nil)
-		if err == nil {
-			s.fit, err = s.open(names)
-		}
-		if err != nil {
+		if err := s.open(); err != nil {
 			return err
 		}
 		s.width = p.Width
@@ -48,6 +38,18 @@ func (s *Stream) Add(ctx context.Context, p *Page, from, to int) error {
 	err := s.fit.Add(ctx, rows)
 	if more := s.fit.Held() - held; more > 0 {
 		s.scan.copied.Add(int64(more * p.bytes(from)))
+	}
+	return err
+}
+
+func (s *Stream) open() error {
+	names, err := s.scan.names(nil)
+	if err != nil {
+		return err
+	}
+	problem, settings, err := s.question(names)
+	if err == nil {
+		s.fit, err = fit.NewStream(problem, settings)
 	}
 	return err
 }
