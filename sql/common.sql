@@ -14,18 +14,26 @@ CREATE TEMP MACRO duckwolfe_texts(x) AS list_transform(
     coalesce(TRY_CAST(CASE WHEN typeof(x) LIKE '%]' THEN x END AS VARCHAR[]), CASE WHEN x IS NOT NULL THEN [x::VARCHAR] END),
     lambda duckwolfe_x: duckwolfe_trimmed(duckwolfe_x, typeof(x)));
 
--- One row with the handle of a call whose options have been checked.
-CREATE TEMP MACRO duckwolfe_call(function, opener, options) AS TABLE
-SELECT duckwolfe_open(duckwolfe_query(), function, opener, options) AS duckwolfe_call;
+-- A list of items and amounts, with each item in the type of the example.
+CREATE TEMP MACRO duckwolfe_amounts(amounts, example) AS cast_to_type(amounts, [{'item': example, 'x': 0::DOUBLE}]);
 
--- One row for each per_col group that has rows: duckwolfe_per; duckwolfe_types,
--- a NULL STRUCT with the types of the id columns; and duckwolfe_held, the handle
--- of its sink. named is a STRUCT of the options that name columns, and options
--- one of those that act during the scan.
-CREATE TEMP MACRO duckwolfe_held(function, layout, source, named, options) AS TABLE
-WITH duckwolfe_scan AS (FROM duckwolfe_call(function, layout, options))
-FROM query(duckwolfe_held_sql(function, layout, source, named));
+-- Below, plan, scan and solve are STRUCTs of the arguments of each stage.
 
--- A small table as one value, to pass among the options; NULL if source is.
-CREATE TEMP MACRO duckwolfe_table(function, layout, source, named) AS TABLE
-FROM query(duckwolfe_table_sql(function, layout, source, named));
+-- One row with the handle of a call whose options have been checked. stage is
+-- 'scan', 'solve', or 'whole' for a scan that needs every argument.
+CREATE TEMP MACRO duckwolfe_call(function, stage, plan, scan, solve) AS TABLE
+SELECT duckwolfe_open(duckwolfe_query(), function, stage, duckwolfe_planned, scan, solve) AS duckwolfe_call
+FROM query(duckwolfe_planned_sql(function, stage, plan));
+
+-- One row for each call and each per_col group that has rows: duckwolfe_call; duckwolfe_per;
+-- duckwolfe_types, a NULL STRUCT with the types of the id columns; and duckwolfe_held, the handle
+-- of its sink. The scan is kept apart from the call, so that lateral arguments do not repeat it.
+CREATE TEMP MACRO duckwolfe_held(function, plan, scan, solve) AS TABLE
+FROM duckwolfe_call(function, 'solve', plan, scan, solve), (
+    WITH duckwolfe_scan AS (FROM duckwolfe_call(function, 'scan', plan, scan, NULL)),
+        duckwolfe_whole AS (FROM duckwolfe_call(function, 'whole', plan, scan, solve))
+    FROM query(duckwolfe_rows_sql(function, plan)));
+
+CREATE TEMP MACRO duckwolfe_applied(function, plan, scan, solve) AS TABLE
+WITH duckwolfe_model AS (FROM duckwolfe_call(function, 'solve', plan, scan, solve))
+FROM query(duckwolfe_rows_sql(function, plan));

@@ -40,9 +40,9 @@ func TestInternalFunctionsSurviveMisuse(t *testing.T) {
 		"duckwolfe_collect(duckwolfe_call, '', film)",
 		"duckwolfe_collect(duckwolfe_call, NULL, {'u': person})",
 		"duckwolfe_collect(duckwolfe_call, '', {'u': [person], 'i': now()})",
-		"duckwolfe_select(duckwolfe_call, duckwolfe_call)",
+		"duckwolfe_scg_select(duckwolfe_call, duckwolfe_call, NULL)",
 	} {
-		try("SELECT " + use + " FROM ratings, duckwolfe_call('f', 'select', {'seed': 1})")
+		try("SELECT " + use + " FROM ratings, duckwolfe_call('scg_select', 'scan', NULL, {'seed': 1}, NULL)")
 	}
 	if got := mustQuery(t, db, "SELECT count(*) FROM scg_select(ratings, 3)"); got != "3" {
 		t.Errorf("afterwards: got %s", got)

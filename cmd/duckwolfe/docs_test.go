@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/duckwolfe/duckwolfe/internal/catalog"
+	"github.com/duckwolfe/duckwolfe/internal/call"
 )
 
 const root = "../.."
@@ -55,7 +55,7 @@ func TestExampleScripts(t *testing.T) {
 }
 
 func TestFunctionExamples(t *testing.T) {
-	for _, f := range catalog.Functions() {
+	for _, f := range call.Public() {
 		t.Run(f.Name, func(t *testing.T) {
 			t.Parallel()
 			if succeed(t, t.TempDir(), "-jsonlines", "-c", f.Example) == "" && !strings.HasPrefix(f.Example, "PREPARE") {

@@ -6,8 +6,9 @@ import (
 	"database/sql"
 	"database/sql/driver"
 
-	"github.com/duckwolfe/duckwolfe/internal/catalog"
+	macros "github.com/duckwolfe/duckwolfe/sql"
 	"github.com/duckwolfe/duckwolfe/udf"
+	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
 )
 
 func init() { udf.Install() }
@@ -23,6 +24,6 @@ func Script(connector driver.Connector) (string, error) {
 		return "", err
 	}
 	defer conn.Close()
-	first, err := udf.Attach(conn)
-	return first + ";" + catalog.Definitions(), err
+	first, err := bridge.Attach(conn)
+	return first + ";" + macros.Definitions(), err
 }

@@ -2,10 +2,10 @@ package main
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
-	"strings"
 	"testing"
+
+	"github.com/duckwolfe/duckwolfe/internal/call"
 )
 
 // These jobs are refused before any runner starts, but a mistake here would start Prism.
@@ -45,17 +45,10 @@ func TestBadCommandLines(t *testing.T) {
 }
 
 func TestEverySQLArgumentIsTakenOrRefused(t *testing.T) {
-	argument := regexp.MustCompile(`(?m)^    (\w+)(?: := \S+)?,? +-- `)
-	for command, macro := range map[string][2]string{"select": {"select.sql", "scg_select"}, "solve": {"fit.sql", "sfw_solve"}} {
-		_, text, _ := strings.Cut(string(folder{t, "../../../sql"}.read(macro[0])), "MACRO "+macro[1]+"(")
-		text, _, _ = strings.Cut(text, ") AS TABLE")
-		found := argument.FindAllStringSubmatch(text, -1)
-		if len(found) < 20 {
-			t.Fatalf("found only %d arguments of %s", len(found), macro[1])
-		}
-		for _, match := range found[1:] { // the source is --input
-			if !slices.ContainsFunc(options, func(o option) bool { return o.name == match[1] && (o.command == "" || o.command == command) }) {
-				t.Errorf("%s has no flag for %s", command, match[1])
+	for command, f := range map[string]*call.Function{"select": call.Select, "solve": call.Fit} {
+		for _, a := range f.Arguments[1:] { // the source is --input
+			if !slices.ContainsFunc(flagsOf(command), func(flag call.Argument) bool { return flag.Name == a.Name }) {
+				t.Errorf("%s has no flag for %s", command, a.Name)
 			}
 		}
 	}

@@ -16,7 +16,7 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
 	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
-	"github.com/duckwolfe/duckwolfe/internal/base/naming"
+	"github.com/duckwolfe/duckwolfe/internal/call"
 )
 
 // The commands.
@@ -64,9 +64,9 @@ func Pipeline(ctx context.Context, s Spec) (*beam.Pipeline, error) {
 // locate makes every file name absolute, since workers have other working folders.
 func (s *Spec) locate(ctx context.Context) (err error) {
 	names := []*string{&s.Input, &s.Output}
-	for _, option := range []string{"items", "constraints"} {
-		for i := range s.Options[option] {
-			names = append(names, &s.Options[option][i])
+	for _, a := range Commands[s.Command].Arguments {
+		if a.Kind == call.TableName && s.Options[a.Name] != nil {
+			names = append(names, &s.Options[a.Name][0])
 		}
 	}
 	for _, name := range names {
@@ -112,26 +112,13 @@ func plan(ctx context.Context, description []byte) (steps []flow.Step, err error
 	if err != nil {
 		return nil, err
 	}
-	j.tasks, j.sampleSize, j.seed = o.Count("tasks", 0, 1, mostTasks), cmp.Or(o.Sample(), defaultSample), o.Seed()
+	j.tasks, j.sampleSize, j.seed = o.Int("tasks"), cmp.Or(o.Int("sample"), defaultSample), o.Seed()
 	if j.Command == Select {
 		steps, err = j.selectSteps(o)
 	} else {
 		steps, err = j.solveSteps(o)
 	}
 	return append(j.taskSteps(), steps...), cmp.Or(o.Err(), err)
-}
-
-// findColumn gives the place of the column that an option names.
-func findColumn(f *shards.File, option, name string) (int, error) {
-	names := shards.Names(f.Schema)
-	switch at := naming.Index(names, name); {
-	case at < 0:
-		return 0, fmt.Errorf("%s names the column %q, which %q does not have: choose one of %q", option, name, f.Name, names)
-	case naming.Index(names[at+1:], name) >= 0:
-		return 0, fmt.Errorf("%s %q matches two columns of %q: rename one", option, name, f.Name)
-	default:
-		return at, nil
-	}
 }
 
 // fanIn is how many messages one worker merges.

@@ -2,7 +2,6 @@ package job
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"math"
 	"math/bits"
@@ -13,8 +12,8 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
 	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
+	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
-	"github.com/duckwolfe/duckwolfe/internal/params"
 )
 
 // Ratings travel as rows of user, item, value and perhaps weight, with nothing
@@ -29,8 +28,6 @@ const (
 	weightColumn
 )
 
-var ratingRoles = []string{"user", "item", "value", "weight"}
-
 // ratingsFormat is how one input's ratings are read and sent.
 type ratingsFormat struct {
 	// fields are the user's columns, by role. Without a value, every value is 1.
@@ -38,42 +35,26 @@ type ratingsFormat struct {
 	hasValue, weighted bool
 }
 
-// findRatings takes the named columns, and then the others by position.
-func findRatings(f *shards.File, o *params.Options) (format ratingsFormat, columns []int, err error) {
-	places := []int{-1, -1, -1, -1}
-	for role, name := range ratingRoles {
-		if option := name + "_col"; o.Given(option) {
-			if places[role], err = findColumn(f, option, o.Text(option, "")); err != nil {
-				return format, nil, err
+// findRatings gives the places of the columns to read, by role.
+func findRatings(f *shards.File, o *call.Options) (format ratingsFormat, columns []int, err error) {
+	request := o.Request("source")
+	names, err := request.Resolve(f.Schema.Fields())
+	if err != nil {
+		return format, nil, err
+	}
+	_, format.hasValue = names["value"]
+	_, format.weighted = names["weight"]
+	format.fields = make([]arrow.Field, len(request.Roles()))
+	for i, role := range request.Roles() {
+		if name, found := names[role.Name]; found {
+			at := f.Schema.FieldIndices(name)[0]
+			format.fields[i], columns = f.Schema.Field(at), append(columns, at)
+			if field := format.fields[i]; role.Kind == call.AsID && !shards.HasText(field.Type) {
+				return format, nil, fmt.Errorf("the %s column %q is %s, which cannot be an id on a cluster: cast it to text", role.Name, name, field.Type)
 			}
 		}
 	}
-	for at := range f.Schema.NumFields() {
-		if role := slices.Index(places[:weightColumn], -1); role >= 0 && !slices.Contains(places, at) {
-			places[role] = at
-		}
-	}
-	format = ratingsFormat{make([]arrow.Field, len(places)), places[valueColumn] >= 0, places[weightColumn] >= 0}
-	for role, at := range places {
-		if at < 0 && role <= itemColumn {
-			return format, nil, fmt.Errorf("the input has no column left for the %s: it needs (user, item, value) and has %q", ratingRoles[role], shards.Names(f.Schema))
-		} else if at >= 0 {
-			format.fields[role], columns = f.Schema.Field(at), append(columns, at)
-			err = errors.Join(err, checkRole(role, f.Schema.Field(at)))
-		}
-	}
-	return format, columns, err
-}
-
-func checkRole(role int, field arrow.Field) error {
-	need, fits := "numeric", column.IsNumeric(field.Type)
-	if role <= itemColumn {
-		need, fits = "a plain value such as a number or text", shards.HasText(field.Type)
-	}
-	if fits {
-		return nil
-	}
-	return fmt.Errorf("the %s column %q is %s but must be %s: cast it, or name another with %[1]s_col", ratingRoles[role], field.Name, field.Type, need)
+	return format, columns, nil
 }
 
 // batch names its columns as the user does, for errors.

@@ -12,8 +12,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/arrowio"
 	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
 	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
-	"github.com/duckwolfe/duckwolfe/internal/base/naming"
-	"github.com/duckwolfe/duckwolfe/internal/params"
+	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
 
@@ -23,23 +22,25 @@ type selectJob struct {
 	format     ratingsFormat
 	collect    arrowio.RatingsOptions
 	objective  selection.Objective
-	call       *params.SelectCall
-	candidates *params.Candidates
+	call       *call.SelectCall
+	candidates *call.Candidates
 	// partitions is 0 unless the user gave it.
 	partitions int
 }
 
-func (j *job) selectSteps(o *params.Options) (_ []flow.Step, err error) {
+func (j *job) selectSteps(o *call.Options) (_ []flow.Step, err error) {
 	s := &selectJob{job: j, collect: arrowio.RatingsOptions{Sample: j.sampleSize, Seed: j.seed}}
-	if naming.Fold(o.Text("objective", "")) == string(selection.Cut) {
-		return nil, errors.New("the objective cut needs the whole graph on one machine, and cannot be sampled: use scg_select")
+	if selection.Kind(o.Text("objective")).Needs().Graph {
+		return nil, fmt.Errorf("the objective %s needs the whole graph on one machine, and cannot be sampled: use scg_select", o.Text("objective"))
 	}
-	s.objective, s.call = params.ParseObjective(o, &s.collect), params.ParseSelectCall(o)
-	s.partitions = o.Count("partitions", 0, 1, mostPartitions)
+	s.objective, s.partitions = call.ParseObjective(o, &s.collect), o.Int("partitions")
+	if s.call, err = call.ParseSelectCall(o); err != nil {
+		return nil, err
+	}
 	if s.format, j.columns, err = findRatings(j.first, o); err != nil {
 		return nil, err
 	}
-	if s.candidates, err = params.ParseCandidates(o); err != nil {
+	if s.candidates, err = call.ParseCandidates(o); err != nil {
 		return nil, err
 	}
 	// These may be picked without having been read, so they must suit the output.

@@ -2,7 +2,6 @@ package job
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -10,9 +9,10 @@ import (
 	"github.com/apache/beam/sdks/v2/go/pkg/beam/log"
 
 	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
+	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
 	"github.com/duckwolfe/duckwolfe/internal/base/naming"
+	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
-	"github.com/duckwolfe/duckwolfe/internal/params"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 )
 
@@ -20,19 +20,16 @@ import (
 type solveJob struct {
 	*job
 	reading training.Options
-	call    *params.FitCall
+	call    *call.FitCall
 	// ignored are the columns that are left out for not being numeric.
 	ignored []string
 }
 
-func (j *job) solveSteps(o *params.Options) (steps []flow.Step, err error) {
-	s := &solveJob{job: j, reading: training.Options{Target: o.Text("target", ""), Weight: o.Text("weight_col", ""),
-		Features: o.Texts("features"), Classify: params.ParseLoss(o).Classifies(), Sample: j.sampleSize, Seed: j.seed}}
-	if s.call, err = params.ParseFitCall(o); err != nil {
+func (j *job) solveSteps(o *call.Options) (steps []flow.Step, err error) {
+	s := &solveJob{job: j, reading: training.Options{Target: o.Text("target"), Weight: o.Text("weight_col"),
+		Features: o.Texts("features"), Classify: fit.Loss(o.Text("loss")).Classifies(), Sample: j.sampleSize, Seed: j.seed}}
+	if s.call, err = call.ParseFitCall(o); err != nil {
 		return nil, err
-	}
-	if !o.Given("target") {
-		return nil, errors.New("target must be the name of the column to predict")
 	}
 	if err := s.findColumns(o); err != nil {
 		return nil, err
@@ -51,17 +48,16 @@ func (j *job) solveSteps(o *params.Options) (steps []flow.Step, err error) {
 }
 
 // findColumns lists those to read in the files' order, which is that of the weights in SQL.
-func (s *solveJob) findColumns(o *params.Options) error {
-	for _, option := range []string{"target", "weight_col", "features"} {
-		for i, name := range o.Texts(option) {
-			at, err := findColumn(s.first, option, name)
-			if err != nil {
-				return err
+func (s *solveJob) findColumns(o *call.Options) error {
+	request := o.Request("source")
+	if _, err := request.Resolve(s.first.Schema.Fields()); err != nil {
+		return err
+	}
+	for _, role := range request.Roles() {
+		for _, name := range request.Named[role.Option] {
+			if role.Place != call.RowNumber {
+				s.columns = append(s.columns, naming.Index(shards.Names(s.first.Schema), name))
 			}
-			if naming.Index(o.Texts(option), name) < i {
-				return fmt.Errorf("%s lists the column %q twice", option, name)
-			}
-			s.columns = append(s.columns, at)
 		}
 	}
 	for at, field := range s.first.Schema.Fields() {

@@ -6,12 +6,12 @@ import (
 	"strings"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/statements"
-	"github.com/duckwolfe/duckwolfe/internal/catalog"
+	"github.com/duckwolfe/duckwolfe/internal/call"
 )
 
-// call is a call of one of our functions, as the user wrote it.
-type call struct {
-	function  catalog.Function
+// written is a call of one of our functions, as the user wrote it.
+type written struct {
+	function  *call.Function
 	arguments []argument
 	open      bool // the text ends inside its brackets, and in no inner ones
 }
@@ -21,14 +21,14 @@ type argument struct {
 	words []string
 }
 
-func findCalls(statement string) (calls []call) {
+func findCalls(statement string) (calls []written) {
 	var words []string
 	for _, token := range statements.Tokens(statement) {
 		if !token.Blank() {
 			words = append(words, token.Text)
 		}
 	}
-	functions := catalog.Functions()
+	functions := call.Public()
 	for i := 0; i+1 < len(words); i++ {
 		for _, f := range functions {
 			if words[i+1] == "(" && strings.EqualFold(strings.Trim(words[i], `"`), f.Name) {
@@ -40,8 +40,8 @@ func findCalls(statement string) (calls []call) {
 }
 
 // readCall reads the words after the opening bracket.
-func readCall(f catalog.Function, words []string) call {
-	c, depth, start := call{function: f}, 0, 0
+func readCall(f *call.Function, words []string) written {
+	c, depth, start := written{function: f}, 0, 0
 	for i, word := range words {
 		if depth == 0 && (word == "," || word == ")") && i > start {
 			c.arguments, start = append(c.arguments, newArgument(words[start:i])), i+1
@@ -69,7 +69,7 @@ func newArgument(words []string) argument {
 }
 
 // checkNames says why the arguments do not match the function's, if they do not.
-func (c call) checkNames() error {
+func (c written) checkNames() error {
 	var names []string
 	for _, declared := range c.function.Arguments {
 		names = append(names, declared.Name)
@@ -92,28 +92,29 @@ func (c call) checkNames() error {
 		given[i] = true
 	}
 	for i, declared := range c.function.Arguments {
-		if declared.Default == "" && !given[i] {
+		if declared.IsRequired() && !given[i] {
 			return fmt.Errorf("%s is missing (%s): call it as %s", declared.Name, declared.Description, c.function.Usage())
 		}
 	}
 	return nil
 }
 
-// tableArguments are those that take the name of a table, or a path.
-var tableArguments = []string{"source", "items", "terms", "constraints", "selection", "model"}
+func (c written) takesTable(name string) bool {
+	return slices.ContainsFunc(c.function.Arguments, func(a call.Argument) bool { return a.Kind == call.TableName && strings.EqualFold(a.Name, name) })
+}
 
 // checkValues finds the argument that DuckDB's message is about, if there is one.
-func (c call) checkValues(message string) error {
+func (c written) checkValues(message string) error {
 	says := func(part string) bool { return strings.Contains(message, part) }
 	for i, a := range c.arguments {
 		if a.name == "" && i < len(c.function.Arguments) {
 			a.name = c.function.Arguments[i].Name
 		}
-		word, isTable := strings.Trim(a.words[0], `"`), indexFold(tableArguments, a.name) >= 0
+		word, isTable := strings.Trim(a.words[0], `"`), c.takesTable(a.name)
 		isQuery := indexFold(a.words, "SELECT") >= 0 || indexFold(a.words, "FROM") >= 0 || indexFold(a.words, "VALUES") >= 0
 		isName := !slices.Contains(a.words, "(") && !strings.ContainsAny(word[:min(1, len(word))], "[{0123456789")
 		switch {
-		case isTable && (isQuery && says("subquer") || says(`"`+word+`" is a table function`) || !isName && says("_sql(")):
+		case isTable && (isQuery && says("subquer") || says(`"`+word+`" is a table function`) || !isName && says(a.name+" must be one value")):
 			return fmt.Errorf("%s must be the name of a table, view or CTE, or a file path: "+
 				"name the rows first, as in WITH t AS (SELECT ...) FROM %s(t, ...)", a.name, c.function.Name)
 		case isQuery && says("cannot contain subqueries") && strings.HasSuffix(a.name, "_col"):

@@ -9,7 +9,7 @@ import (
 
 	"github.com/reeflective/readline"
 
-	"github.com/duckwolfe/duckwolfe/internal/catalog"
+	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/cli/render"
 )
 
@@ -74,7 +74,7 @@ func (s *session) sqlCandidates(ctx context.Context, before, word string) (strin
 		}
 	}
 	for _, row := range rows {
-		_, ours := catalog.Find(row[0].String)
+		ours := call.Find(row[0].String) != nil
 		if start, err := strconv.Atoi(row[1].String); err == nil && start <= len(before) && !ours {
 			word, choices = before[start:], append(choices, row[0].String)
 		}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/duckwolfe/duckwolfe/internal/catalog"
+	"github.com/duckwolfe/duckwolfe/internal/call"
 )
 
 const widestHelp = 110
@@ -17,14 +17,14 @@ func (s *session) help(_ context.Context, args []string) error {
 		return s.printText(overview(width))
 	}
 	name := strings.TrimSuffix(args[0], "()")
-	if f, ok := catalog.Find(name); ok {
+	if f := call.Find(name); f != nil {
 		return s.printText(f.Help(width))
 	}
 	switch c, ok := findCommand("." + strings.TrimPrefix(name, ".")); {
 	case c.name == ".plot":
 		return s.printText(plotHelp)
 	case ok:
-		return s.printText(catalog.Wrap(c.usage()+"  ", c.about, width))
+		return s.printText(call.Wrap(c.usage()+"  ", c.about, width))
 	}
 	return fmt.Errorf("there is no function or command %q%s: .help lists them", name, suggest(name, functionNames()))
 }
@@ -32,17 +32,17 @@ func (s *session) help(_ context.Context, args []string) error {
 func overview(width int) string {
 	text := "Commands\n"
 	for _, c := range commands() {
-		text += catalog.Wrap(fmt.Sprintf("  %-26s", c.usage()), c.about, width)
+		text += call.Wrap(fmt.Sprintf("  %-26s", c.usage()), c.about, width)
 	}
 	text += "\nFunctions (.help NAME gives the arguments and an example)\n"
-	for _, f := range catalog.Functions() {
-		text += catalog.Wrap(fmt.Sprintf("  %-26s", f.Name), f.Summary(), width)
+	for _, f := range call.Public() {
+		text += call.Wrap(fmt.Sprintf("  %-26s", f.Name), f.Summary(), width)
 	}
 	return text
 }
 
 func functionNames() (names []string) {
-	for _, f := range catalog.Functions() {
+	for _, f := range call.Public() {
 		names = append(names, f.Name)
 	}
 	return names

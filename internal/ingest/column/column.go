@@ -102,3 +102,25 @@ func convert[From arrow.NumericType, To int64 | float64](values []From, scratch 
 	}
 	return out
 }
+
+// Fields gives the fields of a STRUCT and their arrays, and nothing for another type.
+func Fields(a arrow.Array) (fields []arrow.Field, columns []arrow.Array) {
+	if parent, ok := a.(*array.Struct); ok {
+		fields = parent.DataType().(*arrow.StructType).Fields()
+		for i := range fields {
+			columns = append(columns, parent.Field(i))
+		}
+	}
+	return fields, columns
+}
+
+// TypeKey is the metadata that holds the SQL type which a field came from.
+const TypeKey = "sql_type"
+
+// TypeName names a field's type for messages.
+func TypeName(field arrow.Field) string {
+	if name, found := field.Metadata.GetValue(TypeKey); found {
+		return name
+	}
+	return field.Type.String()
+}

@@ -4,13 +4,11 @@ import (
 	"unsafe"
 
 	"github.com/duckdb/duckdb-go/v2/mapping"
-
-	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 )
 
-// columnWriter lets a file's reader write straight into a vector, with no call
+// ColumnWriter lets a Scan write straight into a vector, with no call
 // into C for each row.
-type columnWriter struct {
+type ColumnWriter struct {
 	vector   mapping.Vector
 	size     int
 	valid    mask
@@ -19,19 +17,14 @@ type columnWriter struct {
 	longRows []int
 }
 
-func (w *columnWriter) start(vector mapping.Vector, t tabular.Type, size int) tabular.Vector {
-	w.vector, w.size, w.valid = vector, size, nil
-	switch t {
-	case tabular.Integer:
-		return tabular.Vector{SetNull: w.setNull, Integers: values[int64](vector, size)}
-	case tabular.Number:
-		return tabular.Vector{SetNull: w.setNull, Numbers: values[float64](vector, size)}
-	}
-	w.texts = values[text](vector, size)
-	return tabular.Vector{SetNull: w.setNull, SetText: w.setText}
+func (w *ColumnWriter) start(vector mapping.Vector, size int) {
+	w.vector, w.size, w.valid, w.texts = vector, size, nil, nil
 }
 
-func (w *columnWriter) setNull(row int) {
+func (w *ColumnWriter) Integers() []int64  { return values[int64](w.vector, w.size) }
+func (w *ColumnWriter) Numbers() []float64 { return values[float64](w.vector, w.size) }
+
+func (w *ColumnWriter) SetNull(row int) {
 	if w.valid == nil {
 		mapping.VectorEnsureValidityWritable(w.vector)
 		w.valid, _ = validity(w.vector, w.size)
@@ -39,8 +32,12 @@ func (w *columnWriter) setNull(row int) {
 	w.valid[row/8] &^= 1 << (row % 8)
 }
 
-func (w *columnWriter) setText(row int, value []byte) {
+// SetText copies value, which must be valid UTF-8.
+func (w *ColumnWriter) SetText(row int, value []byte) {
 	const flushSize = 1 << 20
+	if w.texts == nil {
+		w.texts = values[text](w.vector, w.size)
+	}
 	w.texts[row] = text{length: uint32(len(value))}
 	if copy(w.texts[row].inline[:], value) < len(value) {
 		w.long, w.longRows = append(w.long, value...), append(w.longRows, row)
@@ -51,7 +48,7 @@ func (w *columnWriter) setText(row int, value []byte) {
 }
 
 // flush has the vector store the long texts as one, and points each row at its part.
-func (w *columnWriter) flush() {
+func (w *ColumnWriter) flush() {
 	if len(w.longRows) == 0 {
 		return
 	}

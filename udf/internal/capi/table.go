@@ -9,114 +9,114 @@ void duckwolfeTableRun(void *info, void *output);
 import "C"
 
 import (
-	"encoding/json"
+	"errors"
 	"fmt"
 	"runtime"
 	"unsafe"
 
 	"github.com/duckdb/duckdb-go/v2/mapping"
-
-	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 )
 
-// FileScan is a table function whose one argument is a [ScanPlan] as JSON.
-type FileScan struct{ Name string }
-
-// ScanPlan is a table to read, and the user's function, which errors start with.
-type ScanPlan struct {
-	Function string
-	Table    *tabular.Table
+// Table is a table function whose one argument is text. Its columns are named
+// duckwolfe_0, duckwolfe_1 and so on.
+type Table struct {
+	Name string
+	Bind func(client *Client, argument string) (Source, error)
 }
 
-type boundScan struct {
-	ScanPlan
+// Source is a table function as planned.
+type Source struct {
+	Columns []Parameter
+	Rows    int // an estimate
+	// Start begins a run of the plan, which needs the given columns.
+	Start func(columns []int) Scan
+}
+
+// Scan is one run of a Source.
+type Scan interface {
+	// Reader is called for each thread. The function fills up to size rows; 0 ends the thread's share.
+	Reader() func(columns []ColumnWriter, size int) (rows int, err error)
+	// Close is called when the statement has ended, however it did.
+	Close()
+}
+
+type boundTable struct {
+	Source
 	*Client
 }
 
 type scanThread struct {
-	reader  *tabular.Reader
-	vectors []tabular.Vector
-	columns []columnWriter
+	read    func([]ColumnWriter, int) (int, error)
+	columns []ColumnWriter
 }
 
-type runningScan struct {
-	*tabular.Scan
-	columns []int
-}
-
-func (f FileScan) register(conn mapping.Connection, _ unsafe.Pointer) error {
+func (t Table) register(conn mapping.Connection, slot unsafe.Pointer) error {
 	function := mapping.CreateTableFunction()
 	defer mapping.DestroyTableFunction(&function)
-	mapping.TableFunctionSetName(function, f.Name)
-	plan := mapping.CreateLogicalType(Varchar)
-	defer mapping.DestroyLogicalType(&plan)
-	mapping.TableFunctionAddParameter(function, plan)
+	mapping.TableFunctionSetName(function, t.Name)
+	argument := mapping.CreateLogicalType(Varchar)
+	defer mapping.DestroyLogicalType(&argument)
+	mapping.TableFunctionAddParameter(function, argument)
 	mapping.TableFunctionSupportsProjectionPushdown(function, true)
+	mapping.TableFunctionSetExtraInfo(function, slot, nil)
 	mapping.TableFunctionSetBind(function, C.duckwolfeTableBind)
 	mapping.TableFunctionSetInit(function, C.duckwolfeTableInit)
 	mapping.TableFunctionSetLocalInit(function, C.duckwolfeTableThread)
 	mapping.TableFunctionSetFunction(function, C.duckwolfeTableRun)
 	if mapping.RegisterTableFunction(conn, function) == mapping.StateError {
-		return fmt.Errorf("cannot register %s", f.Name)
+		return fmt.Errorf("cannot register %s", t.Name)
 	}
 	return nil
-}
-
-func storedAs(t tabular.Type) mapping.Type {
-	switch t {
-	case tabular.Integer:
-		return mapping.TypeBigInt
-	case tabular.Number:
-		return mapping.TypeDouble
-	}
-	return mapping.TypeVarchar
 }
 
 //export duckwolfeTableBind
 func duckwolfeTableBind(handle unsafe.Pointer) {
 	info := mapping.BindInfo{Ptr: handle}
-	if err := guard(func() error { return bindScan(info) }); err != nil {
+	if err := guard(func() error { return functionAt(mapping.BindGetExtraInfo(info)).(Table).bind(info) }); err != nil {
 		mapping.BindSetError(info, err.Error())
 	}
 }
 
-func bindScan(info mapping.BindInfo) error {
+func (t Table) bind(info mapping.BindInfo) (err error) {
 	argument := mapping.BindGetParameter(info, 0)
 	defer mapping.DestroyValue(&argument)
-	bound := boundScan{Client: &Client{}}
-	if mapping.IsNullValue(argument) || json.Unmarshal([]byte(mapping.GetVarchar(argument)), &bound.ScanPlan) != nil ||
-		bound.Table == nil || len(bound.Table.Columns) == 0 {
-		return fmt.Errorf("this function is internal to duckwolfe: call duckwolfe_read instead")
+	if mapping.IsNullValue(argument) {
+		return errors.New(t.Name + " is internal to duckwolfe, and takes no NULL")
 	}
-	for i, column := range bound.Table.Columns {
-		logical := mapping.CreateLogicalType(storedAs(column.Type))
-		mapping.BindAddResultColumn(info, fmt.Sprint("duckwolfe_", i), logical)
-		mapping.DestroyLogicalType(&logical)
-	}
-	mapping.BindSetCardinality(info, mapping.IdxT(bound.Table.Rows), false)
+	bound := &boundTable{Client: &Client{}}
 	mapping.TableFunctionGetClientContext(info, &bound.context)
 	state, release := hold(bound)
 	mapping.BindSetBindData(info, state, release)
+	if bound.Source, err = t.Bind(bound.Client, mapping.GetVarchar(argument)); err != nil {
+		return err
+	}
+	for i, column := range bound.Columns {
+		logical := mapping.CreateLogicalType(column)
+		mapping.BindAddResultColumn(info, fmt.Sprint("duckwolfe_", i), logical)
+		mapping.DestroyLogicalType(&logical)
+	}
+	mapping.BindSetCardinality(info, mapping.IdxT(bound.Rows), false)
 	return nil
 }
 
 //export duckwolfeTableInit
 func duckwolfeTableInit(handle unsafe.Pointer) {
 	initialize(handle, func(info mapping.InitInfo) any {
-		bound := held[boundScan](mapping.InitGetBindData(info))
 		columns := make([]int, mapping.InitGetColumnCount(info))
 		for i := range columns {
 			columns[i] = int(mapping.InitGetColumnIndex(info, mapping.IdxT(i)))
 		}
 		// DuckDB uses one thread where the order of the rows matters.
 		mapping.InitSetMaxThreads(info, mapping.IdxT(runtime.NumCPU()))
-		return runningScan{bound.Table.Scan(bound.Client, columns), columns}
+		return held[*boundTable](mapping.InitGetBindData(info)).Start(columns)
 	})
 }
 
 //export duckwolfeTableThread
 func duckwolfeTableThread(handle unsafe.Pointer) {
-	initialize(handle, func(mapping.InitInfo) any { return &scanThread{} })
+	initialize(handle, func(info mapping.InitInfo) any {
+		return &scanThread{columns: make([]ColumnWriter, mapping.InitGetColumnCount(info))}
+	})
 }
 
 func initialize(handle unsafe.Pointer, newState func(mapping.InitInfo) any) {
@@ -140,20 +140,17 @@ func duckwolfeTableRun(handle, output unsafe.Pointer) {
 }
 
 func runScan(info mapping.FunctionInfo, output mapping.DataChunk) error {
-	bound := held[boundScan](mapping.FunctionGetBindData(info))
-	scan := held[runningScan](mapping.FunctionGetInitData(info))
 	thread := held[*scanThread](mapping.FunctionGetLocalInitData(info))
-	if thread.reader == nil {
-		thread.reader, thread.vectors = scan.Reader(), make([]tabular.Vector, len(scan.columns))
-		thread.columns = make([]columnWriter, len(scan.columns))
+	if thread.read == nil {
+		thread.read = held[Scan](mapping.FunctionGetInitData(info)).Reader()
 	}
 	size := int(mapping.VectorSize())
-	for i, column := range scan.columns {
-		thread.vectors[i] = thread.columns[i].start(mapping.DataChunkGetVector(output, mapping.IdxT(i)), bound.Table.Columns[column].Type, size)
+	for i := range thread.columns {
+		thread.columns[i].start(mapping.DataChunkGetVector(output, mapping.IdxT(i)), size)
 	}
-	rows, err := thread.reader.Read(thread.vectors, size)
+	rows, err := thread.read(thread.columns, size)
 	if err != nil {
-		return fmt.Errorf("%s: %w", bound.Function, err)
+		return err
 	}
 	for i := range thread.columns {
 		thread.columns[i].flush()

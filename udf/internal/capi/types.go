@@ -6,6 +6,8 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/duckdb/duckdb-go/v2/mapping"
+
+	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 )
 
 // Parameter is the declared type of a function's argument.
@@ -14,17 +16,10 @@ type Parameter = mapping.Type
 // The parameter types in use.
 const (
 	BigInt  Parameter = mapping.TypeBigInt
+	Double  Parameter = mapping.TypeDouble
 	Varchar Parameter = mapping.TypeVarchar
 	Any     Parameter = mapping.TypeAny
 )
-
-const sqlTypeKey = "sql_type"
-
-// SQLType names the DuckDB type that a field came from, for messages.
-func SQLType(field arrow.Field) string {
-	name, _ := field.Metadata.GetValue(sqlTypeKey)
-	return name
-}
 
 // shape is what is needed to show a DuckDB vector as an Arrow array.
 //
@@ -99,14 +94,14 @@ func shapeOf(name string, logical mapping.LogicalType) *shape {
 	case mapping.TypeList, mapping.TypeMap:
 		element := shapeOf("element", mapping.ListTypeChildType(logical))
 		s.children = []*shape{element}
-		sql, dataType = SQLType(element.field)+"[]", arrow.LargeListViewOfField(element.field)
+		sql, dataType = column.TypeName(element.field)+"[]", arrow.LargeListViewOfField(element.field)
 		if s.id == mapping.TypeMap {
-			sql = fmt.Sprintf("MAP(%s, %s)", SQLType(element.children[0].field), SQLType(element.children[1].field))
+			sql = fmt.Sprintf("MAP(%s, %s)", column.TypeName(element.children[0].field), column.TypeName(element.children[1].field))
 		}
 	case mapping.TypeArray:
 		element, size := shapeOf("element", mapping.ArrayTypeChildType(logical)), int(mapping.ArrayTypeArraySize(logical))
 		s.children = []*shape{element}
-		sql = SQLType(element.field) + "[" + strconv.Itoa(size) + "]"
+		sql = column.TypeName(element.field) + "[" + strconv.Itoa(size) + "]"
 		dataType = arrow.FixedSizeListOfField(int32(size), element.field)
 	case mapping.TypeStruct:
 		var fields []arrow.Field
@@ -117,7 +112,7 @@ func shapeOf(name string, logical mapping.LogicalType) *shape {
 		sql, dataType = "STRUCT", arrow.StructOf(fields...)
 	}
 	s.field = arrow.Field{Name: name, Type: dataType, Nullable: true,
-		Metadata: arrow.NewMetadata([]string{sqlTypeKey}, []string{sql})}
+		Metadata: arrow.NewMetadata([]string{column.TypeKey}, []string{sql})}
 	return s
 }
 

@@ -1,0 +1,62 @@
+package call
+
+var Fit = &Function{
+	Name:        "sfw_solve",
+	Description: "Fits a linear model whose weights must lie in a domain, and proves how far its mean loss can be above the least.",
+	Arguments: []Argument{
+		source(trainingLayout, "rows with a target and features"),
+		columnName("target", "the name of the column to predict").required(),
+		radius.about("the size of the domain; NULL chooses it on held-out rows for l1 and l2, and is 1 for simplex"),
+		descentSteps,
+		choice("loss", "squared", "logistic", "squared_hinge", "huber").at(Scan),
+		choice("domain", "l1", "l2", "box", "simplex"),
+		descentMethod,
+		columnName("features", "a list of columns of numbers, LISTs, ARRAYs or MAPs; NULL takes every other numeric column").list(),
+		flag("intercept", "true", "fit a constant term, which no domain limits"),
+		flag("standardize", "false", "apply the domain to each weight times its feature's standard deviation"),
+		side("lower", "the least weight, or a list with one for each feature; in a box NULL is -radius"),
+		side("upper", "the greatest weight, or a list with one for each feature; in a box NULL is radius"),
+		constraintsTable.about("a table of name, variable, coefficient, sense and rhs, which cuts the domain"),
+		tolerance.about("the gap, as a share of the objective, at which a fit has converged; NULL is 1e-5"),
+		batch.about("rows sampled in each iteration; NULL follows the size of the problem"),
+		paperRho, step, seed,
+		sample.about("keep only this many rows, drawn as they stream past").at(Plan),
+		flag("stream", "false", "step on the rows as they pass and hold only a buffer; the gap is then NULL").at(Plan).
+			local("a stream is one machine's single pass; the job fits on a sample"),
+		rowWeights, fitGroups,
+		positive("delta", "the error at which huber turns from quadratic to linear; NULL is 1"),
+	},
+	WholeScan: "stream",
+	Returns:   "feature, weight, objective, gap, loss, negative_class, positive_class",
+	Example: `WITH points AS (SELECT i % 7 AS a, i % 5 AS b, 3 * a + 1 AS y FROM range(100) t(i))
+  FROM sfw_solve(points, 'y', 2.5);`,
+}
+
+var fitRun = Fit.twin(Function{
+	Name:        "sfw_run",
+	Description: "Runs sfw_solve, and returns one row for each fit with its trace, its status and what it read.",
+	Returns: "weights, trace, objective, gap, radius, status, rows, rows_held, rows_skipped, sampled, method, loss, " +
+		"negative_class, positive_class, iterations, seconds",
+	Example: `WITH points AS (SELECT i % 7 AS a, i % 5 AS b, 3 * a + sin(i) AS y FROM range(100) t(i))
+  SELECT objective, gap, radius, status FROM sfw_run(points, 'y');`,
+})
+
+var Predict = &Function{
+	Name:        "sfw_predict",
+	Description: "Applies a saved model to each row: a probability for the logistic loss, and otherwise the weighted sum of the features.",
+	Arguments: []Argument{
+		source(&Layout{check: checkNoPrediction}, "rows with the model's features, which are matched by name"),
+		table("model", savedLayout, Solve, "the rows of sfw_solve, saved anywhere").required(),
+		modelGroups,
+	},
+	Returns: "the source's columns, prediction",
+	Example: `WITH points AS (SELECT i AS a, 2 * i + 1 AS y FROM range(5) t(i)), line AS (FROM sfw_solve(points, 'y', 10))
+  FROM sfw_predict(points, line);`,
+}
+
+var trainingLayout = &Layout{Roles: []Role{
+	{"target", "target", AsIs, OnlyIfNamed},
+	{"weight", "weight_col", AsNumber, OnlyIfNamed},
+	{"features", "features", AsIs, ManyOrRest},
+	{"position", "sample", AsIs, RowNumber},
+}}

@@ -1,0 +1,88 @@
+// Package call declares each SQL function: its arguments, the roles of its
+// tables' columns, and their checks. The macros, the help, the reference and
+// the cluster's flags are made from these declarations. It has no cgo.
+package call
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Functions lists every function, in the order of the help.
+var Functions = []*Function{
+	Allocate, allocateRun,
+	Complete, completeRun, Fill,
+	Fit, fitRun, Predict,
+	listFunctions,
+	Minimize, minimizeRun, Maximize, maximizeRun,
+	Read,
+	Select, selectRun, Score,
+	Exemplars, exemplarsRun,
+}
+
+// Function is a table macro, whose SQL is in package sql.
+type Function struct {
+	Name        string     `json:"name"`
+	Description string     `json:"description"`
+	Arguments   []Argument `json:"arguments"`
+	Returns     string     `json:"returns"`
+	// Example is empty for a macro that only other macros call.
+	Example string `json:"example"`
+	// TwinOf is the function whose solve this one reports in full.
+	TwinOf *Function `json:"-"`
+	// WholeScan names a flag that makes the scan need every argument.
+	WholeScan string `json:"-"`
+}
+
+// twin completes the declaration of a _run function.
+func (f *Function) twin(run Function) *Function {
+	run.Arguments, run.WholeScan, run.TwinOf = f.Arguments, f.WholeScan, f
+	return &run
+}
+
+// Main is the function itself, or the one whose twin it is.
+func (f *Function) Main() *Function {
+	if f.TwinOf != nil {
+		return f.TwinOf
+	}
+	return f
+}
+
+// Public lists the functions that users call.
+func Public() []*Function {
+	return slices.DeleteFunc(slices.Clone(Functions), func(f *Function) bool { return f.Example == "" })
+}
+
+// Find looks up a function in any case. It is nil if there is none.
+func Find(name string) *Function {
+	if at := slices.IndexFunc(Functions, func(f *Function) bool { return strings.EqualFold(f.Name, name) }); at >= 0 {
+		return Functions[at]
+	}
+	return nil
+}
+
+func (f *Function) index(name string) int {
+	return slices.IndexFunc(f.Arguments, func(a Argument) bool { return a.Name == name })
+}
+
+func (f *Function) Has(argument string) bool { return f.index(argument) >= 0 }
+
+// Argument panics if there is none of that name.
+func (f *Function) Argument(name string) Argument {
+	if !f.Has(name) {
+		panic(fmt.Sprintf("%s does not declare %s", f.Name, name))
+	}
+	return f.Arguments[f.index(name)]
+}
+
+// Detailed reports whether the call wants a trace.
+func (o *Options) Detailed() bool { return o.Function.TwinOf != nil }
+
+var listFunctions = &Function{
+	Name:        "duckwolfe_functions",
+	Description: "Lists duckwolfe's functions. Each element of arguments has a name, a default (NULL where the argument is required) and a description.",
+	Arguments:   []Argument{},
+	Returns:     "name, description, arguments, returns, example",
+	Example:     "SELECT name, unnest(arguments).name AS argument FROM duckwolfe_functions();",
+}

@@ -1,0 +1,242 @@
+package call
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/apache/arrow-go/v18/arrow"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
+)
+
+// A Layout says which columns a function needs from one of its tables. Columns
+// named by an option are taken first; the other roles take what is left, in order.
+type Layout struct {
+	Roles []Role
+	// check, if set, refuses a table whose names show that it would be misread.
+	// left is the columns that no option names.
+	check func(table string, positional, all, left []string) error
+}
+
+// Role is one field of the batches that a sink receives.
+type Role struct {
+	Name   string
+	Option string // the option that names its column, if there is one
+	Kind   RoleKind
+	Place  Placement
+}
+
+type RoleKind int
+
+const (
+	// AsID gives an integer type for integers and VARCHAR for the rest. The
+	// column's own type is kept in duckwolfe_types, to cast the answer back.
+	AsID     RoleKind = iota
+	AsNumber          // DOUBLE, from any number or BOOLEAN
+	AsText            // VARCHAR, the same text as AsID gives
+	AsIs
+)
+
+type Placement int
+
+const (
+	ByPosition      Placement = iota // unless named
+	ByPositionOrOne                  // the constant 1 when no column is left
+	OnlyIfNamed                      // absent from the batch unless named
+	// ManyIfNamed is a STRUCT of the columns that the option lists, in the
+	// table's order, and absent without the option.
+	ManyIfNamed
+	// ManyOrRest is ManyIfNamed, but without the option it holds every column
+	// that no other role takes, and then a column of ones.
+	ManyOrRest
+	// RowNumber is no column but the row's place in the source, from 1. It is
+	// absent unless the option is given.
+	RowNumber
+)
+
+func (r Role) TakesMany() bool    { return r.Place == ManyIfNamed || r.Place == ManyOrRest }
+func (r Role) IsPositional() bool { return r.Place == ByPosition || r.Place == ByPositionOrOne }
+
+// savedLayout reads every column as text, which any way of saving keeps.
+var savedLayout = &Layout{Roles: []Role{{"columns", "", AsText, ManyOrRest}}}
+
+// FileEnd is a column of ones between a file's own columns and those of its hive
+// folders. No role goes beyond it by position, and a missing value falls on it.
+const FileEnd = "duckwolfe_end"
+
+// Request is one table of a call, with the columns that the call names, by option.
+// Without a Table, no column has a role.
+type Request struct {
+	Function, Table string
+	Named           map[string][]string
+}
+
+// Request notes the columns that the options name in one of the tables.
+func (o *Options) Request(table string) Request {
+	r := Request{o.Function.Name, table, map[string][]string{}}
+	options := []string{}
+	if o.Function.Has(PerOption) && o.Function.Argument(table).Stage == Plan {
+		options = append(options, PerOption)
+	}
+	for _, role := range r.Roles() {
+		options = append(options, role.Option)
+	}
+	for _, option := range options {
+		if !o.Function.Has(option) || !o.Given(option) {
+			continue
+		}
+		names := o.Texts(option)
+		if len(names) == 0 {
+			o.Failf("%s is an empty list: name a column, or leave it out", option)
+		}
+		seen := map[string]bool{}
+		for _, name := range names {
+			if seen[naming.Fold(name)] {
+				o.Failf("%s lists the column %q twice", option, name)
+			}
+			seen[naming.Fold(name)] = true
+		}
+		if r.Named[option] = names; o.given[table].rows == nil && o.TableName(table) == "" && !o.Function.Argument(table).IsRequired() {
+			o.Failf("%s names a column of %s: pass that table too", option, table)
+		}
+	}
+	return r
+}
+
+func (r Request) layout() *Layout {
+	if f := Find(r.Function); f != nil && f.Has(r.Table) && f.Argument(r.Table).Layout != nil {
+		return f.Argument(r.Table).Layout
+	}
+	return &Layout{}
+}
+
+func (r Request) Roles() []Role { return r.layout().Roles }
+
+// PositionalRoles names the roles that take a column by its place.
+func (r Request) PositionalRoles() (names []string) {
+	for _, role := range r.Roles() {
+		if role.IsPositional() {
+			names = append(names, role.Name)
+		}
+	}
+	return names
+}
+
+// Resolve matches the request with a table's columns, or says why it cannot.
+func (r Request) Resolve(columns []arrow.Field) (ColumnNames, error) {
+	all, places := make([]string, len(columns)), map[string][]int{}
+	for i, c := range columns {
+		all[i], places[naming.Fold(c.Name)] = c.Name, append(places[naming.Fold(c.Name)], i)
+	}
+	takenBy := map[string][]int{}
+	left := slices.Clone(all)
+	for _, role := range append([]Role{{Option: PerOption}}, r.Roles()...) {
+		for _, name := range r.Named[role.Option] {
+			switch at := places[naming.Fold(name)]; {
+			case role.Place == RowNumber:
+			case len(at) == 0:
+				return nil, fmt.Errorf("%s names the column %q, which %s does not have: choose one of %s", role.Option, name, r.Table, listColumns(all))
+			case len(at) > 1:
+				return nil, fmt.Errorf("%s %q matches the columns %s: rename one", role.Option, name, listColumns([]string{all[at[0]], all[at[1]]}))
+			default:
+				takenBy[role.Name], left[at[0]] = append(takenBy[role.Name], at[0]), "\x00"
+			}
+		}
+	}
+	left = slices.DeleteFunc(left, func(name string) bool { return name == "\x00" })
+	if check := r.layout().check; check != nil {
+		if err := check(r.Table, r.PositionalRoles(), all, left); err != nil {
+			return nil, err
+		}
+	}
+
+	names := ColumnNames{}
+	for _, role := range r.Roles() {
+		taken := takenBy[role.Name]
+		switch {
+		case role.TakesMany():
+			var many []string
+			for _, at := range slices.Sorted(slices.Values(taken)) {
+				many = append(many, all[at])
+			}
+			if taken == nil && role.Place == ManyOrRest {
+				many, left = left, nil
+			}
+			if role.Kind != AsIs { // converting them in SQL loses their names
+				names.SetMany(role.Name, many)
+			}
+			continue
+		case taken != nil:
+		case role.IsPositional() && len(left) > 0 && left[0] != FileEnd:
+			taken, left = []int{slices.Index(all, left[0])}, left[1:]
+		case role.Place == ByPosition && len(left) > 0:
+			return nil, fmt.Errorf("%s has no column left for the %s, and a folder's column is not taken by position: "+
+				"name it with an option, or select (%s) in a CTE; it has (%s)", r.Table, role.Name, r.listRoles(), listColumns(all))
+		case role.Place == ByPosition:
+			return nil, fmt.Errorf("%s has no column left for the %s: it needs (%s) and has (%s)", r.Table, role.Name, r.listRoles(), listColumns(all))
+		default:
+			continue
+		}
+		if err := role.accept(columns[taken[0]]); err != nil {
+			return nil, fmt.Errorf("%w; %s has (%s)", err, r.Table, listColumns(all))
+		}
+		names[role.Name] = all[taken[0]]
+	}
+	names.SetMany(Unused, left[:min(len(left), mostListed)])
+	return names, nil
+}
+
+func (r Role) accept(field arrow.Field) error {
+	kind := column.TypeName(field)
+	var need string
+	switch {
+	case r.Kind == AsNumber && (!column.IsNumeric(field.Type) || field.Type.ID() == arrow.NULL && kind != "NULL"):
+		need = "numeric"
+	case (r.Kind == AsID || r.Kind == AsText) && arrow.IsNested(field.Type.ID()):
+		need = "a plain value such as a number or text"
+	default:
+		return nil
+	}
+	fix := "cast it"
+	if r.Option != "" {
+		fix += ", or name another with " + r.Option
+	}
+	return fmt.Errorf("the %s column %q is %s but must be %s: %s", r.Name, field.Name, kind, need, fix)
+}
+
+func (r Request) listRoles() string { return strings.Join(r.PositionalRoles(), ", ") }
+
+// mostListed keeps a message about a wide table readable.
+const mostListed = 30
+
+func listColumns(columns []string) string {
+	columns = slices.DeleteFunc(slices.Clone(columns), func(name string) bool { return name == FileEnd })
+	var names []string
+	for _, name := range columns[:min(mostListed, len(columns))] {
+		names = append(names, fmt.Sprintf("%q", name))
+	}
+	if len(columns) > mostListed {
+		names = append(names, fmt.Sprintf("and %d more", len(columns)-mostListed))
+	}
+	return strings.Join(names, ", ")
+}
+
+// checkOrder is for a table that is read by position alone.
+func checkOrder(table string, roles, all, left []string) error {
+	inOrder := slices.EqualFunc(roles, left[:min(len(roles), len(left))], func(role, name string) bool { return role == naming.Fold(name) })
+	if inOrder || slices.ContainsFunc(roles, func(role string) bool { return naming.Index(left, role) < 0 }) {
+		return nil
+	}
+	return fmt.Errorf("%s is read by position, and has its columns in another order (%s): pass a CTE with SELECT %s first",
+		table, listColumns(all), strings.Join(roles, ", "))
+}
+
+func checkNoPrediction(_ string, _, all, _ []string) error {
+	if at := naming.Index(all, "prediction"); at >= 0 {
+		return fmt.Errorf("source already has a column %q, which would hide the new one: "+
+			"pass a CTE with SELECT * EXCLUDE (prediction), or rename it", all[at])
+	}
+	return nil
+}

@@ -1,0 +1,130 @@
+// Package completing is sfw_complete and the functions that use its models.
+package completing
+
+import (
+	"context"
+	"math"
+
+	"github.com/duckwolfe/duckwolfe/arrowio"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/call"
+	"github.com/duckwolfe/duckwolfe/solver/completion"
+	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
+)
+
+var Complete = bridge.Solver(call.Complete, call.ParseCompleteCall, openEntries, solveCompletion)
+
+// maxHeldEntries is lower than for a selection: a solve keeps about ten numbers for each.
+const maxHeldEntries = 50_000_000
+
+// entrySink collects one group's entries.
+type entrySink struct {
+	bridge.Ratings
+	entries bridge.Prepared[*arrowio.Ratings]
+}
+
+func (s *entrySink) Merge(other *entrySink) error { return s.Ratings.Merge(other.RatingsCollector) }
+
+func openEntries(_ context.Context, o *call.Options) (func(call.ColumnNames) (*entrySink, error), error) {
+	collect := arrowio.RatingsOptions{Sample: o.Int("sample"), Seed: o.Seed(), MaxRows: maxHeldEntries, Least: -1e100, Graph: o.Flag("psd")}
+	if collect.Graph {
+		o.Refuse("is not for psd := true, whose rows are also its columns", "sample")
+	}
+	return func(names call.ColumnNames) (*entrySink, error) {
+		ratings := bridge.NewRatings(collect, call.ColumnNames{"user": names["row"], "item": names["column"], "value": names["value"]})
+		ratings.Users = "row ids"
+		return &entrySink{Ratings: ratings}, nil
+	}, nil
+}
+
+// completeResult is a row of sfw_complete_run.
+type completeResult struct {
+	Model       []profileRow       `sql:"model"`
+	Trace       []completeTraceRow `sql:"trace"`
+	Objective   *float64           `sql:"objective"`
+	Gap         *float64           `sql:"gap"`
+	Error       *float64           `sql:"error"`
+	Radius      *float64           `sql:"radius"`
+	Status      string             `sql:"status"`
+	Rank        int                `sql:"rank"`
+	Centered    bool               `sql:"centered"`
+	HeldOutRMSE *float64           `sql:"held_out_rmse"`
+	Rows        int                `sql:"rows"`
+	RowsHeld    int                `sql:"rows_held"`
+	RowsSkipped int                `sql:"rows_skipped"`
+	Sampled     bool               `sql:"sampled"`
+	Method      string             `sql:"method"`
+	Iterations  int                `sql:"iterations"`
+	Seconds     float64            `sql:"seconds"`
+}
+
+// The sides, as a saved model names them.
+const rowSide, columnSide = "row", "column"
+
+type profileRow struct {
+	Side    string    `sql:"side"`
+	ID      string    `sql:"id"`
+	Factors []float64 `sql:"factors"`
+	Bias    float64   `sql:"bias"`
+}
+
+type completeTraceRow struct {
+	Iteration int     `sql:"iteration"`
+	Samples   int64   `sql:"samples"`
+	Objective float64 `sql:"objective"`
+	Error     float64 `sql:"error"`
+	Seconds   float64 `sql:"seconds"`
+}
+
+func solveCompletion(ctx context.Context, c call.CompleteCall, held *entrySink) (completeResult, error) {
+	entries, err := held.entries.Get(func() (*arrowio.Ratings, error) { return held.Finish(ctx) })
+	if err != nil {
+		return completeResult{}, err
+	}
+	row := completeResult{Status: bridge.NoRows, Rows: entries.Rows, RowsHeld: entries.Table.Rows(), RowsSkipped: entries.Skipped,
+		Sampled: entries.Sampled, Method: string(c.Settings.Method)}
+	if row.RowsHeld == 0 { // every row had a NULL
+		return row, nil
+	}
+	c.Problem.Entries = &entries.Table
+	result, err := completion.Solve(ctx, c.Problem, c.Settings)
+	if err != nil {
+		return row, err
+	}
+	row.fill(result, entries)
+	noteShortfall(ctx, result, c.Settings.Method)
+	return row, nil
+}
+
+func (row *completeResult) fill(result *completion.Result, entries *arrowio.Ratings) {
+	last := result.Trace[len(result.Trace)-1]
+	row.Objective, row.Gap, row.Error, row.Radius = &result.Objective, bridge.Known(result.Gap), &last.Error, &result.Radius
+	row.Status, row.Centered, row.HeldOutRMSE = string(result.Status), result.Centered, bridge.Known(result.HeldOutRMSE)
+	row.Rank, row.Iterations, row.Seconds = len(result.Model.Rows[0].Factors), last.Iteration, last.Seconds
+	for i, profile := range result.Model.Rows {
+		row.Model = append(row.Model, profileRow{rowSide, entries.UserID(i), profile.Factors, profile.Bias})
+	}
+	for j, profile := range result.Model.Columns {
+		row.Model = append(row.Model, profileRow{columnSide, entries.ItemID(j), profile.Factors, profile.Bias})
+	}
+	for _, point := range result.Trace {
+		row.Trace = append(row.Trace, completeTraceRow(point))
+	}
+}
+
+func noteShortfall(ctx context.Context, result *completion.Result, method completion.Method) {
+	advice, short := map[completion.Status]string{
+		completion.IterationLimit: "raise tol, or lower the radius",
+		completion.RankLimit:      "the radius calls for more factors than are kept, so lower it",
+		completion.Stalled:        "rounding leaves nothing to gain, so raise tol",
+	}[result.Status]
+	if short && method != completion.Auto {
+		advice = "raise T, or use method := 'auto'"
+	}
+	if short {
+		monitor.Noticef(ctx, "stopped short of tol, with objective %.6g: %s", result.Objective, advice)
+	}
+	if math.IsNaN(result.Gap) {
+		monitor.Noticef(ctx, "the gap is NULL: the matrix is too large and sparse to prove one")
+	}
+}

@@ -1,0 +1,163 @@
+package fitting
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/call"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
+	"github.com/duckwolfe/duckwolfe/solver/fit"
+	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
+)
+
+// fitScan is what the sinks of one scan share.
+type fitScan struct {
+	*training.Scan
+	ctx      context.Context
+	started  time.Time
+	streamed *fitCall // nil unless the rows are streamed
+	noticed  sync.Once
+
+	// A batch of interleaved groups reaches many sinks, and is decoded for the first.
+	mu   sync.Mutex
+	open atomic.Pointer[[]openPage]
+}
+
+type openPage struct {
+	batch arrow.RecordBatch
+	page  *training.Page
+}
+
+func openFitScan(ctx context.Context, o *call.Options) (func(call.ColumnNames) (*fitSink, error), error) {
+	scan := &fitScan{ctx: ctx, started: time.Now()}
+	scan.open.Store(new([]openPage))
+	options := training.Options{Classify: fit.Loss(o.Text("loss")).Classifies(), Sample: o.Int("sample"), Seed: o.Seed(),
+		Features: o.Texts("features"), Streaming: o.Flag("stream"), Grouped: o.Given(call.PerOption), TypeName: column.TypeName}
+	if !o.Given("target") {
+		return nil, call.ErrNoTarget
+	}
+	if options.Streaming {
+		var err error
+		if scan.streamed, err = parseFit(o); err != nil {
+			return nil, err
+		}
+	}
+	var named sync.Once
+	return func(names call.ColumnNames) (*fitSink, error) {
+		named.Do(func() {
+			options.Target, options.Weight = names["target"], names["weight"]
+			scan.Scan = training.NewScan(options)
+		})
+		return scan.newSink(), nil
+	}, nil
+}
+
+func (s *fitScan) newSink() *fitSink {
+	return &fitSink{scan: s, collector: s.NewCollector(s.streamed.question)}
+}
+
+func (s *fitScan) decode(batch arrow.RecordBatch) (*training.Page, error) {
+	var b training.Batch
+	for i, field := range batch.Schema().Fields() {
+		switch values := batch.Column(i); field.Name {
+		case "target":
+			b.Target, b.TargetField = values, field
+		case "weight":
+			b.Weight = values
+		case "position":
+			if numbers, ok := values.(*array.Int64); ok {
+				b.Positions = numbers.Values()
+			}
+		case "features":
+			if b.Fields, b.Columns = column.Fields(values); s.Features == nil && len(b.Fields) > 0 {
+				b.Fields, b.Columns = b.Fields[:len(b.Fields)-1], b.Columns[:len(b.Fields)-1] // less the filler
+			}
+		}
+	}
+	if b.Target == nil {
+		return nil, bridge.ErrInternal
+	}
+	return s.Decode(&b)
+}
+
+// pageOf decodes a batch on the first call for it.
+func (s *fitScan) pageOf(batch arrow.RecordBatch) (*training.Page, error) {
+	for _, open := range *s.open.Load() {
+		if open.batch == batch {
+			return open.page, nil
+		}
+	}
+	page, err := s.decode(batch)
+	if err == nil {
+		s.changeOpen(func(pages []openPage) []openPage { return append(pages, openPage{batch, page}) })
+	}
+	return page, err
+}
+
+func (s *fitScan) closePage(page *training.Page) {
+	s.changeOpen(func(pages []openPage) []openPage {
+		return slices.DeleteFunc(pages, func(open openPage) bool { return open.page == page })
+	})
+	s.Release(page)
+}
+
+func (s *fitScan) changeOpen(change func([]openPage) []openPage) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.open.Store(new(change(slices.Clone(*s.open.Load()))))
+}
+
+// fitSink takes one group's rows into a sample or a stream.
+type fitSink struct {
+	scan      *fitScan
+	collector *training.Collector
+	done      bridge.Prepared[*training.Collected]
+}
+
+func (s *fitSink) Add(batch arrow.RecordBatch, from, to int) error {
+	page, err := s.scan.pageOf(batch)
+	if err != nil {
+		return err
+	}
+	err = s.collector.Add(s.scan.ctx, page, from, to)
+	if to == page.Len() {
+		s.scan.closePage(page)
+	}
+	return err
+}
+
+func (s *fitSink) Merge(other *fitSink) error {
+	if s.scan != other.scan {
+		return bridge.ErrInternal
+	}
+	return s.collector.Merge(s.scan.ctx, other.collector)
+}
+
+func (s *fitSink) finish(ctx context.Context) (*training.Collected, error) {
+	return s.done.Get(func() (*training.Collected, error) {
+		done, err := s.collector.Finish(ctx)
+		if err != nil {
+			return nil, err
+		}
+		s.scan.noticed.Do(func() {
+			if ignored := s.scan.Ignored(); ignored != nil {
+				monitor.Noticef(ctx, "left out the columns that are not numeric: %q", ignored)
+			}
+		})
+		if done.Skipped > 0 {
+			monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", done.Skipped, done.Rows)
+		}
+		if done.Sampled() && done.Streamed == nil {
+			monitor.Noticef(ctx, "sampled %d of %d rows; the objective and the gap speak of the sample", done.Held, done.Rows-done.Skipped)
+		}
+		return done, nil
+	})
+}

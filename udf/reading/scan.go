@@ -1,0 +1,57 @@
+package reading
+
+import (
+	"cmp"
+	"encoding/json"
+
+	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
+	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
+	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
+)
+
+// scanPlan is the argument of duckwolfe_file_scan: a table to read, and the user's function, which errors start with.
+type scanPlan struct {
+	Function string
+	Table    *tabular.Table
+}
+
+var storedAs = map[tabular.Type]capi.Parameter{tabular.Integer: capi.BigInt, tabular.Number: capi.Double}
+
+func bindScan(client *capi.Client, encoded string) (capi.Source, error) {
+	var plan scanPlan
+	if json.Unmarshal([]byte(encoded), &plan) != nil || plan.Table == nil || len(plan.Table.Columns) == 0 {
+		return capi.Source{}, bridge.ErrInternal
+	}
+	source := capi.Source{Rows: int(plan.Table.Rows), Start: func(columns []int) capi.Scan {
+		return fileScan{plan.Table.Scan(client, columns), plan, columns}
+	}}
+	for _, column := range plan.Table.Columns {
+		source.Columns = append(source.Columns, cmp.Or(storedAs[column.Type], capi.Varchar))
+	}
+	return source, nil
+}
+
+type fileScan struct {
+	*tabular.Scan
+	plan    scanPlan
+	columns []int
+}
+
+func (s fileScan) Reader() func([]capi.ColumnWriter, int) (int, error) {
+	reader, vectors := s.Scan.Reader(), make([]tabular.Vector, len(s.columns))
+	return func(writers []capi.ColumnWriter, size int) (int, error) {
+		for i, column := range s.columns {
+			w := &writers[i]
+			switch vectors[i].SetNull = w.SetNull; s.plan.Table.Columns[column].Type {
+			case tabular.Integer:
+				vectors[i].Integers = w.Integers()
+			case tabular.Number:
+				vectors[i].Numbers = w.Numbers()
+			default:
+				vectors[i].SetText = w.SetText
+			}
+		}
+		rows, err := reader.Read(vectors, size)
+		return rows, bridge.Blame(s.plan.Function, err)
+	}
+}

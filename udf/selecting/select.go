@@ -1,0 +1,99 @@
+// Package selecting is scg_select and its kin, which pick items for users.
+package selecting
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/duckwolfe/duckwolfe/internal/call"
+	"github.com/duckwolfe/duckwolfe/solver/selection"
+	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
+)
+
+var Select = bridge.Solver(call.Select, call.ParseSelectCall, scanRatings, solveSelect)
+
+// Result is a row of scg_run.
+type Result struct {
+	Selection   []pickRow     `sql:"selection"`
+	Fractional  []fractionRow `sql:"fractional"`
+	Trace       []traceRow    `sql:"trace"`
+	Method      string        `sql:"method"`
+	Value       *float64      `sql:"value"`
+	Bound       *float64      `sql:"bound"`
+	Guarantee   *float64      `sql:"guarantee"`
+	Curvature   *float64      `sql:"curvature"`
+	Users       int           `sql:"users"`
+	UsersHeld   int           `sql:"users_held"`
+	Items       int           `sql:"items"`
+	Rows        int           `sql:"rows"`
+	RowsSkipped int           `sql:"rows_skipped"`
+	Sampled     bool          `sql:"sampled"`
+	Iterations  int           `sql:"iterations"`
+	Seconds     float64       `sql:"seconds"`
+}
+
+type pickRow struct {
+	Rank  int      `sql:"rank"`
+	Item  string   `sql:"item"`
+	Gain  float64  `sql:"gain"`
+	Value float64  `sql:"value"`
+	Bound *float64 `sql:"bound"`
+}
+
+type fractionRow struct {
+	Item string  `sql:"item"`
+	X    float64 `sql:"x"`
+}
+
+type traceRow struct {
+	Iteration   int     `sql:"iteration"`
+	Samples     int     `sql:"samples"`
+	Evaluations int     `sql:"evaluations"`
+	Value       float64 `sql:"value"`
+	Seconds     float64 `sql:"seconds"`
+}
+
+func solveSelect(ctx context.Context, c *call.SelectCall, held *selectSink) (Result, error) {
+	ground, err := held.prepare(ctx)
+	if err != nil {
+		return Result{}, err
+	}
+	row := Result{Method: string(c.Settings.Method), Users: ground.Users, UsersHeld: ground.Table.Users,
+		Rows: ground.Rows, RowsSkipped: ground.Skipped, Sampled: ground.Sampled}
+	if ground.Users == 0 { // every row had a NULL
+		return row, nil
+	}
+	n := ground.Table.Items
+	err = row.Solve(ctx, c, ground.function, held.candidates.Limits(c, n, ground.FindItem), n, ground.ItemID)
+	return row, err
+}
+
+// Solve picks among n items, and puts the answer in the row.
+func (row *Result) Solve(ctx context.Context, c *call.SelectCall, f selection.Function, limits selection.Limits, n int, id func(int) string) error {
+	result, err := selection.Solve(ctx, selection.Problem{Function: f, Limits: limits, Name: quotedID(id)}, c.Settings)
+	if err == nil {
+		row.Items = n - len(limits.Exclude)
+		row.fill(result, id)
+	}
+	return err
+}
+
+func (row *Result) fill(result *selection.Result, id func(item int) string) {
+	row.Value, row.Bound, row.Iterations = bridge.Known(result.Value), bridge.Known(result.Bound), result.Iterations
+	row.Guarantee, row.Curvature, row.Seconds = bridge.Known(result.Guarantee), bridge.Known(result.Curvature), result.Elapsed.Seconds()
+	for i, pick := range result.Picks {
+		row.Selection = append(row.Selection, pickRow{i + 1, id(pick.Item), pick.Gain, pick.Value, row.Bound})
+	}
+	for item, x := range result.Fractional {
+		if x > 0 {
+			row.Fractional = append(row.Fractional, fractionRow{id(item), x})
+		}
+	}
+	for _, point := range result.Trace {
+		row.Trace = append(row.Trace, traceRow{point.Iteration, point.Samples, point.Evaluations, point.Value, point.Elapsed.Seconds()})
+	}
+}
+
+func quotedID(id func(item int) string) func(int) string {
+	return func(item int) string { return strconv.Quote(id(item)) }
+}
