@@ -10,17 +10,14 @@ FROM (SELECT *, duckwolfe_types.row AS row_id, duckwolfe_types.column AS column_
 
 CREATE TEMP MACRO sfw_complete(/* arguments */) AS TABLE
 WITH duckwolfe_solved AS (FROM /* solved */)
-SELECT COLUMNS(lambda c: c <> 'per' OR per_col IS NOT NULL)
-FROM (
+/* per if grouped */ (
     SELECT per, duckwolfe_profile.* EXCLUDE (bias), objective, gap, duckwolfe_profile.bias
     FROM (SELECT per, duckwolfe_result.objective, duckwolfe_result.gap, unnest(model) AS duckwolfe_profile FROM duckwolfe_completed('duckwolfe_solved'))
-    ORDER BY 1, 2 DESC, 3
-);
+    ORDER BY 1, 2 DESC, 3);
 
 CREATE TEMP MACRO sfw_complete_run(/* arguments */) AS TABLE
 WITH duckwolfe_solved AS (FROM /* solved */)
-SELECT COLUMNS(lambda c: c <> 'per' OR per_col IS NOT NULL)
-FROM (SELECT per, model, duckwolfe_result.* EXCLUDE (model) FROM duckwolfe_completed('duckwolfe_solved') ORDER BY 1);
+/* per if grouped */ (SELECT per, model, duckwolfe_result.* EXCLUDE (model) FROM duckwolfe_completed('duckwolfe_solved') ORDER BY 1);
 
 CREATE TEMP MACRO sfw_fill(/* arguments */) AS TABLE
 SELECT COLUMNS(lambda c: c <> 'duckwolfe_end') FROM (SELECT duckwolfe_source.*, duckwolfe_result AS prediction FROM /* applied */);

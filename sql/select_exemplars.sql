@@ -1,15 +1,9 @@
-CREATE TEMP MACRO scg_exemplars(/* arguments */) AS TABLE
-SELECT COLUMNS(lambda c: c <> 'per' OR per_col IS NOT NULL)
-FROM (
+CREATE TEMP MACRO scg_exemplars(/* arguments */) AS TABLE /* per if grouped */ (
     SELECT duckwolfe_per AS per, unnest(duckwolfe_picks(duckwolfe_result.selection, duckwolfe_types.id), max_depth := 2)
-    FROM /* solved */ ORDER BY 1, 2
-);
+    FROM /* solved */ ORDER BY 1, 2);
 
-CREATE TEMP MACRO scg_exemplars_run(/* arguments */) AS TABLE
-SELECT COLUMNS(lambda c: c <> 'per' OR per_col IS NOT NULL)
-FROM (
+CREATE TEMP MACRO scg_exemplars_run(/* arguments */) AS TABLE /* per if grouped */ (
     SELECT duckwolfe_per AS per, duckwolfe_picks(duckwolfe_result.selection, duckwolfe_types.id) AS selection,
         duckwolfe_amounts(duckwolfe_result.fractional, duckwolfe_types.id) AS fractional,
         duckwolfe_result.* EXCLUDE (selection, fractional)
-    FROM /* solved */ ORDER BY 1
-);
+    FROM /* solved */ ORDER BY 1);

@@ -7,6 +7,7 @@
 //	/* arguments */      its arguments, with their defaults
 //	/* solved */         a relation with a row for each solve: duckwolfe_per, duckwolfe_types and duckwolfe_result
 //	/* applied */        a relation with a row for each of the source's: duckwolfe_source, a STRUCT, and duckwolfe_result
+//	/* per if grouped */ selects from the relation that follows, less its column per unless the call has per_col
 //	/* pass on */        its arguments, as those of a call
 //	/* as a struct */    its arguments, as a STRUCT
 //	/* documentation */  that of every function, as a JSON string
@@ -62,6 +63,8 @@ func fill(comment string, f *call.Function) string {
 	switch comment {
 	case "/* arguments */":
 		return join(f.Arguments, call.Argument.String)
+	case "/* per if grouped */":
+		return "SELECT COLUMNS(lambda c: c <> 'per' OR per_col IS NOT NULL) FROM"
 	case "/* pass on */":
 		return join(f.Arguments, func(a call.Argument) string { return a.Name + " := " + a.Name })
 	case "/* as a struct */":

@@ -37,7 +37,10 @@ func NewOptions(f *Function, stage Stage) *Options {
 // Set gives an argument one value, or those of a list.
 func (o *Options) Set(name string, texts ...string) {
 	a := o.Function.Argument(name)
-	if len(texts) != 1 && !a.IsList {
+	if len(texts) != 1 && a.Kind == TableName {
+		o.Failf("%s must be the name of a table, view or CTE, or a file path, not a list", name)
+		return
+	} else if len(texts) != 1 && !a.IsList {
 		o.Failf("%s must be one value, not a list", name)
 		return
 	}

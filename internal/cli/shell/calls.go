@@ -112,9 +112,8 @@ func (c written) checkValues(message string) error {
 		}
 		word, isTable := strings.Trim(a.words[0], `"`), c.takesTable(a.name)
 		isQuery := indexFold(a.words, "SELECT") >= 0 || indexFold(a.words, "FROM") >= 0 || indexFold(a.words, "VALUES") >= 0
-		isName := !slices.Contains(a.words, "(") && !strings.ContainsAny(word[:min(1, len(word))], "[{0123456789")
 		switch {
-		case isTable && (isQuery && says("subquer") || says(`"`+word+`" is a table function`) || !isName && says(a.name+" must be one value")):
+		case isTable && (isQuery && says("subquer") || says(`"`+word+`" is a table function`)):
 			return fmt.Errorf("%s must be the name of a table, view or CTE, or a file path: "+
 				"name the rows first, as in WITH t AS (SELECT ...) FROM %s(t, ...)", a.name, c.function.Name)
 		case isQuery && says("cannot contain subqueries") && strings.HasSuffix(a.name, "_col"):
