@@ -42,8 +42,8 @@ func (r *Rows) put(slot int, source *Rows, i int) {
 	if source.Dense != nil {
 		r.Dense = placed(r.Dense, slot, slices.Clone(source.Dense[i]))
 	}
-	if source.Sparse != nil {
-		r.Sparse = placed(r.Sparse, slot, slices.Clone(source.Sparse[i]))
+	if source.Packed != nil {
+		r.Packed = placed(r.Packed, slot, source.Packed[i].clone())
 	}
 }
 

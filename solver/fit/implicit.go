@@ -4,6 +4,8 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
 )
 
 // implicit is a Hessian too large to hold, known through passes over the rows.
@@ -51,7 +53,7 @@ func (j *job) implicitModel(m *newtonModel, rows *Rows, curvatures []float64) er
 
 // restrict drops the sparse entries that no product needs.
 func (h *implicit) restrict(rows *Rows, working []int) {
-	if h.rows, h.places = *rows, working; len(working) == rows.Features || rows.Sparse == nil {
+	if h.rows, h.places = *rows, working; len(working) == rows.Features || rows.Packed == nil {
 		return
 	}
 	width := rows.denseWidth()
@@ -63,18 +65,19 @@ func (h *implicit) restrict(rows *Rows, working []int) {
 		h.rows.Features++
 		renumbered[feature] = int32(h.rows.Features)
 	}
-	h.rows.Sparse = make([][]Entry, rows.len())
-	var page []Entry
-	for i, row := range rows.Sparse {
-		if cap(page) < len(row) {
-			page = make([]Entry, 0, max(len(row), 4096))
-		}
-		for _, entry := range row {
-			if next := int(renumbered[entry.Feature]); next > 0 {
-				page = append(page, Entry{next - 1, entry.Value})
+	hugepages.Reclaim(4 * rows.len() * rows.rowCost()) // the last Hessian's rows
+	h.rows.Packed = make([]SparseRow, rows.len())
+	var page sparsePage
+	for i, row := range rows.Packed {
+		kept, n := page.room(len(row.Features), row.Values != nil), 0
+		for k, feature := range row.Features {
+			next := renumbered[feature]
+			if kept.Features[n] = next - 1; row.Values != nil {
+				kept.Values[n] = row.Values[k]
 			}
+			n += int(min(next, 1))
 		}
-		h.rows.Sparse[i], page = page, page[len(page):]
+		h.rows.Packed[i] = page.keep(kept, n)
 	}
 }
 

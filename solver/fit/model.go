@@ -73,7 +73,7 @@ func (j *job) updateModel(p *point, need accuracy) error {
 	m := &newtonModel{working: j.workingSet(p), stride: 1}
 	size := len(m.working)
 	// A share misses rare sparse features, and on a few features one exact Hessian ends a least squares fit.
-	if need.rough && j.rows.Sparse == nil && (j.loss != Squared || size > 16) {
+	if need.rough && j.rows.Packed == nil && (j.loss != Squared || size > 16) {
 		m.stride = j.roughStride(size)
 	}
 	if old := j.model; old != nil {

@@ -101,8 +101,8 @@ func (p *products) add(packed, h []float64, from int) {
 		if z[dense] = root; dense > 0 {
 			p.pack(z[:dense], root, p.rows.Dense[from+i])
 		}
-		if p.place != nil && p.rows.Sparse != nil {
-			p.addSparse(z, p.rows.Sparse[from+i])
+		if p.place != nil && p.rows.Packed != nil {
+			p.addSparse(z, &p.rows.Packed[from+i])
 		}
 	}
 	kernel.AddGram(p.gram, packed[:used], p.stride)
@@ -116,11 +116,11 @@ func (p *products) pack(z []float64, root float64, row []float64) {
 }
 
 // addSparse takes z up to its 1, times the root of the row's weight.
-func (p *products) addSparse(z []float64, row []Entry) {
+func (p *products) addSparse(z []float64, row *SparseRow) {
 	one, entries := len(z)-1, p.entries[:0]
-	for _, entry := range row {
-		if place := int(p.place[entry.Feature]); place > 0 {
-			entries = append(entries, Entry{one + place, z[one] * entry.Value})
+	for k, feature := range row.Features {
+		if place := int(p.place[feature]); place > 0 {
+			entries = append(entries, Entry{one + place, z[one] * row.value(k)})
 		}
 	}
 	p.entries = entries

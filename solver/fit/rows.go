@@ -3,12 +3,13 @@ package fit
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
-// Rows are training examples. Dense, Sparse and Weight are each nil or as long as Target.
+// Rows are training examples. Dense, Sparse, Packed and Weight are each nil or as long as Target.
 type Rows struct {
 	// Features is the number of weights to fit.
 	Features int
@@ -20,6 +21,8 @@ type Rows struct {
 	Target []float64
 	// Weight is at least 0. Nil means 1 for every row.
 	Weight []float64
+	// Packed may stand in for Sparse, which would be copied into this form.
+	Packed []SparseRow
 }
 
 // Entry is the value of one feature, numbered from 0 among all the features.
@@ -48,17 +51,21 @@ func (r *Rows) weight(i int) float64 {
 func (r *Rows) rowCost() int {
 	const probes, overhead = 16, 16
 	entries := 0
-	for probe := 0; probe < probes && len(r.Sparse) > 0; probe++ {
-		entries += len(r.Sparse[probe*len(r.Sparse)/probes])
+	for probe := 0; probe < probes && len(r.Packed) > 0; probe++ {
+		entries += len(r.Packed[probe*len(r.Packed)/probes].Features)
 	}
 	return overhead + r.denseWidth() + 2*entries/probes
 }
 
 // validate checks all but the values of the features, which show in the first gradient.
+// It turns Sparse into Packed, the only form that the solvers read.
 func (r *Rows) validate(loss Loss) error {
 	n, width := r.len(), r.denseWidth()
 	if r.Dense != nil && len(r.Dense) != n || r.Sparse != nil && len(r.Sparse) != n || r.Weight != nil && len(r.Weight) != n {
 		return errors.New("the rows' Dense, Sparse and Weight must each be nil or as long as Target")
+	}
+	if r.Packed != nil && (len(r.Packed) != n || r.Sparse != nil) {
+		return errors.New("the rows' Packed must be as long as Target, and cannot come with Sparse")
 	}
 	if width > r.Features {
 		return fmt.Errorf("the rows have %d dense values but Features is %d", width, r.Features)
@@ -70,10 +77,23 @@ func (r *Rows) validate(loss Loss) error {
 	}
 	for i, row := range r.Sparse {
 		for _, entry := range row {
-			if entry.Feature < width || entry.Feature >= r.Features {
+			if entry.Feature < width || entry.Feature >= min(r.Features, math.MaxInt32) {
 				return fmt.Errorf("row %d has the sparse feature %d, outside [%d, %d)", i, entry.Feature, width, r.Features)
 			}
 		}
+	}
+	for i, row := range r.Packed {
+		if row.Values != nil && len(row.Values) != len(row.Features) {
+			return fmt.Errorf("row %d has %d sparse features but %d values", i, len(row.Features), len(row.Values))
+		}
+		for _, feature := range row.Features {
+			if uint(int(feature)-width) >= uint(r.Features-width) {
+				return fmt.Errorf("row %d has the sparse feature %d, outside [%d, %d)", i, feature, width, r.Features)
+			}
+		}
+	}
+	if r.Sparse != nil {
+		r.Packed, r.Sparse = pack(r.Sparse), nil
 	}
 	classifies := loss.Classifies()
 	for i, y := range r.Target {
@@ -93,6 +113,7 @@ func (r *Rows) validate(loss Loss) error {
 func (r *Rows) pick(source *Rows, listed []int) {
 	r.Features = source.Features
 	r.Dense, r.Sparse = picked(r.Dense, source.Dense, listed), picked(r.Sparse, source.Sparse, listed)
+	r.Packed = picked(r.Packed, source.Packed, listed)
 	r.Target, r.Weight = picked(r.Target, source.Target, listed), picked(r.Weight, source.Weight, listed)
 }
 
@@ -141,7 +162,8 @@ func (r *Rows) weighty() Rows {
 }
 
 func (r *Rows) slice(from, to int) Rows {
-	return Rows{r.Features, cut(r.Dense, from, to), cut(r.Sparse, from, to), r.Target[from:to], cut(r.Weight, from, to)}
+	return Rows{Features: r.Features, Dense: cut(r.Dense, from, to), Sparse: cut(r.Sparse, from, to), Packed: cut(r.Packed, from, to),
+		Target: r.Target[from:to], Weight: cut(r.Weight, from, to)}
 }
 
 func cut[T any](values []T, from, to int) []T {
@@ -158,12 +180,8 @@ func (r *Rows) predict(out []float64, from int, w []float64, intercept float64) 
 	} else {
 		clear(out)
 	}
-	for i, row := range cut(r.Sparse, from, from+len(out)) {
-		sum := out[i]
-		for _, entry := range row {
-			sum += entry.Value * w[entry.Feature]
-		}
-		out[i] = sum
+	for i := range cut(r.Packed, from, from+len(out)) {
+		out[i] = r.Packed[from+i].addDot(out[i], w)
 	}
 	for i := range out {
 		out[i] += intercept

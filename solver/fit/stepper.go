@@ -22,7 +22,7 @@ type stepper struct {
 	pending  Rows
 	values   []float64   // behind the pending dense rows, each followed by its working response
 	extended [][]float64 // those rows with the response
-	entries  []Entry
+	entries  sparsePage
 
 	summing bool
 	summed  moments
@@ -44,7 +44,7 @@ func newStepper(ctx context.Context, first Rows, problem Problem, settings Setti
 		for i, w := range s.pilot.Weights {
 			s.level += w * j.centre[i]
 		}
-		s.summing = first.Sparse == nil && first.Features <= mostSummed
+		s.summing = first.Packed == nil && first.Features <= mostSummed
 	} else if err = j.prepare(); err == nil {
 		s.u = j.start()
 	}
@@ -76,9 +76,8 @@ func (s *stepper) add(rows *Rows) error {
 			copy(row, rows.Dense[i])
 			s.pending.Dense, s.extended = append(s.pending.Dense, row[:width]), append(s.extended, row)
 		}
-		if rows.Sparse != nil {
-			s.entries = append(s.entries, rows.Sparse[i]...)
-			s.pending.Sparse = append(s.pending.Sparse, s.entries[len(s.entries)-len(rows.Sparse[i]):])
+		if rows.Packed != nil {
+			s.pending.Packed = append(s.pending.Packed, s.entries.copied(rows.Packed[i]))
 		}
 		if rows.Weight != nil {
 			s.pending.Weight = append(s.pending.Weight, rows.Weight[i])
@@ -112,7 +111,7 @@ func (s *stepper) flush(features int) error {
 	if trace := s.log.Points; s.settings.Trace && (trace == nil || 4*s.log.Samples > 5*trace[len(trace)-1].Samples) {
 		s.log.Record(Progress{s.log.Iterations, s.log.Samples, f.loss / s.pending.totalWeight(), math.NaN(), s.log.Elapsed()})
 	}
-	s.pending, s.extended, s.entries = s.pending.slice(0, 0), s.extended[:0], s.entries[:0]
+	s.pending, s.extended = s.pending.slice(0, 0), s.extended[:0]
 	return err
 }
 

@@ -77,12 +77,12 @@ func (s *Stream) admit(rows *Rows) error {
 	switch {
 	case rows.len() == 0:
 		return nil
-	case rows.Sparse != nil && (s.problem.Domain != L1 && s.problem.Domain != L2 || s.problem.isCut()):
+	case rows.Packed != nil && (s.problem.Domain != L1 && s.problem.Domain != L2 || s.problem.isCut()):
 		return errors.New("a stream learns its sparse features as it goes, so they need the domain l1 or l2, without lower, upper or constraints")
 	case b.seen == 0:
 		b.capacity = cmp.Or(b.capacity, capacityFor(rows))
-	case rows.denseWidth() != b.denseWidth() || (rows.Sparse == nil) != (b.Sparse == nil) ||
-		(rows.Weight == nil) != (b.Weight == nil) || rows.Sparse == nil && rows.Features != b.Features:
+	case rows.denseWidth() != b.denseWidth() || (rows.Packed == nil) != (b.Packed == nil) ||
+		(rows.Weight == nil) != (b.Weight == nil) || rows.Packed == nil && rows.Features != b.Features:
 		return errors.New("the rows of a stream must all have the same dense features, and all or none have sparse ones or weights")
 	}
 	b.Features = max(b.Features, rows.Features)

@@ -73,13 +73,8 @@ func (s *Sums) addRows(rows *Rows, from int, factors []float64) {
 	if rows.Dense != nil {
 		kernel.SumRows(s.Gradient[:rows.denseWidth()], s.SignedGradient, rows.Dense[from:to], factors)
 	}
-	plain, signed := s.Gradient, s.SignedGradient[:len(s.Gradient)]
-	for i, row := range cut(rows.Sparse, from, to) {
-		factor, size := factors[i], math.Abs(factors[i])
-		for _, entry := range row {
-			plain[entry.Feature] += factor * entry.Value
-			signed[entry.Feature] += size * entry.Value
-		}
+	for i := range cut(rows.Packed, from, to) {
+		rows.Packed[from+i].addTo(s.Gradient, s.SignedGradient, factors[i], math.Abs(factors[i]))
 	}
 }
 
@@ -221,12 +216,12 @@ func (s *sweeper) standardDeviations(rows *Rows, means []float64) ([]float64, er
 				squares[j] += weight * (x - means[j]) * (x - means[j])
 			}
 		}
-		for i, row := range cut(rows.Sparse, from, to) {
+		for i, row := range cut(rows.Packed, from, to) {
 			weight := rows.weight(from + i)
-			for _, entry := range row {
-				off := entry.Value - means[entry.Feature]
-				squares[entry.Feature] += weight * off * off
-				p.SignedGradient[entry.Feature] += weight
+			for k, feature := range row.Features {
+				off := row.value(k) - means[feature]
+				squares[feature] += weight * off * off
+				p.SignedGradient[feature] += weight
 			}
 		}
 	})

@@ -2,10 +2,9 @@ package training
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
-	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
-	"github.com/duckwolfe/duckwolfe/solver/fit"
 )
 
 // readDense transposes the columns, a few rows at a time so that they stay in the cache.
@@ -58,32 +57,36 @@ func interleave(out []float64, stride int, a, b, c, d []float64) {
 
 func (d *decoder) readSparse(p *Page, _ *Batch) error {
 	var (
-		maps  []*view
-		codes [][]int32
-		total int
+		maps   []*view
+		codes  [][]int32
+		total  int
+		valued bool
 	)
+	column.Resize(&d.keyCodes, len(d.features))
 	for i := range d.features {
 		if v := &d.features[i]; v.keys != nil {
-			found, err := d.codeKeys(i, p.skip)
-			if err != nil {
+			if err := d.codeKeys(i, p); err != nil {
 				return fmt.Errorf("the keys of %q: %w", v.name, err)
 			}
-			maps, codes, total = append(maps, v), append(codes, found), total+len(found)
+			maps, codes, total = append(maps, v), append(codes, d.keyCodes[i]), total+len(d.keyCodes[i])
+			valued = valued || slices.ContainsFunc(v.values, notOne)
 		}
 	}
 	if maps == nil {
 		return nil
 	}
-	p.Entries, p.Ends = column.Resize(&p.Entries, total)[:0], p.Ends[:0]
+	if p.Features, p.Values = column.Resize(&p.Features, total)[:0], p.Values[:0]; valued {
+		p.Values = column.Resize(&p.Values, total)[:0]
+	}
+	column.Resize(&p.Ends, len(p.skip))
 	for row, skipped := range p.skip {
 		for i := 0; i < len(maps) && !skipped; i++ {
 			from, to := maps[i].span(row)
-			for k, value := range maps[i].values[from:to] {
-				p.Entries = append(p.Entries, fit.Entry{Feature: p.Width + int(codes[i][k]), Value: value})
+			if p.Features, codes[i] = append(p.Features, codes[i][:to-from]...), codes[i][to-from:]; valued {
+				p.Values = append(p.Values, maps[i].values[from:to]...)
 			}
-			codes[i] = codes[i][to-from:]
 		}
-		p.Ends = append(p.Ends, len(p.Entries))
+		p.Ends[row] = int32(len(p.Features))
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -93,30 +96,31 @@ func (d *decoder) readSparse(p *Page, _ *Batch) error {
 	return nil
 }
 
-// codeKeys gives the code of each key of a MAP column, row after row.
-func (d *decoder) codeKeys(sourceIndex int, skip []bool) ([]int32, error) {
+// codeKeys puts in keyCodes the feature of each key of a MAP column, row after row.
+func (d *decoder) codeKeys(sourceIndex int, p *Page) error {
 	v := &d.features[sourceIndex]
-	var keys ids.Column
-	if err := keys.Read(v.keys, v.first, v.first+len(v.values)); err != nil {
-		return nil, err
+	if err := d.keyColumn.Read(v.keys, v.first, v.first+len(v.values)); err != nil {
+		return err
 	}
-	listed := make([]int32, 0, len(v.values))
-	for row, skipped := range skip {
+	defer d.keyColumn.Forget()
+	listed := d.listed[:0]
+	for row, skipped := range p.skip {
 		if !skipped {
 			for at, to := v.span(row); at < to; at++ {
 				listed = append(listed, int32(at))
 			}
 		}
 	}
-	codes := make([]int32, len(listed))
+	d.listed = listed
+	codes := column.Resize(&d.keyCodes[sourceIndex], len(listed))
 	d.mu.Lock()
-	defer d.mu.Unlock()
-	if err := d.sources[sourceIndex].keys.Encode(codes, &keys, listed); err != nil {
-		return nil, err
+	err := d.sources[sourceIndex].keys.Encode(codes, &d.keyColumn, listed)
+	known := d.codesOf(sourceIndex) // which only grows
+	if d.mu.Unlock(); err != nil {
+		return err
 	}
-	known := d.codesOf(sourceIndex)
 	for i, local := range codes {
-		codes[i] = int32(known[local])
+		codes[i] = int32(p.Width + known[local])
 	}
-	return codes, nil
+	return nil
 }

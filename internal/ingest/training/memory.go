@@ -6,8 +6,9 @@ import (
 )
 
 // wholeBytes is how much of a source a sample holds before it starts to choose.
-// Up to here the sample does not depend on the order of the rows.
-const wholeBytes = 64 << 20
+// Up to here the sample does not depend on the order of the rows. It decides who
+// is in a seeded sample, so neither it nor what an entry counts towards it may change.
+const wholeBytes, wholeEntryBytes = 64 << 20, 32
 
 // charge counts a page against the limits. They depend on totals alone, so the
 // last level is the same in whatever order the pages come.
@@ -25,6 +26,7 @@ func (s *Scan) charge(p *Page) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.rows += rows
+	s.whole += rows*(rowBytes+8*p.Width) + wholeEntryBytes*len(p.Features)
 	level, total := len(s.bytes), 0
 	for at := len(s.bytes) - 1; at >= 0; at-- {
 		s.bytes[at] += bytes[at]
@@ -37,7 +39,7 @@ func (s *Scan) charge(p *Page) error {
 		s.passing.Store(level > 0)
 		return nil
 	}
-	if total > min(wholeBytes, s.MaxBytes) {
+	if s.whole > wholeBytes || total > s.MaxBytes {
 		s.passing.Store(true)
 	}
 	if total > s.MaxBytes && s.Sample > s.MaxBytes/(total/s.rows) {

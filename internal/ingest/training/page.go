@@ -9,7 +9,6 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
-	"github.com/duckwolfe/duckwolfe/solver/fit"
 )
 
 // Page is a decoded batch, row by row.
@@ -21,17 +20,6 @@ type Page struct {
 	passing bool
 }
 
-// store is rows in the form in which they are held and saved.
-type store struct {
-	Width   int
-	Headers []header
-	Dense   []float64
-	// Ends is where each row's entries end, and nil without a MAP column. An
-	// entry's feature is Width plus its key's code.
-	Ends    []int
-	Entries []fit.Entry
-}
-
 type header struct {
 	Target, Weight float64 // a class is its code
 	// Hash depends on the row's values alone. Lot is random even among equal
@@ -39,27 +27,15 @@ type header struct {
 	Hash, Lot uint64
 }
 
-func (s *store) dense(row int) []float64 { return s.Dense[row*s.Width:][:s.Width:s.Width] }
-
-func (s *store) entries(row int) []fit.Entry {
-	switch {
-	case s.Ends == nil:
-		return nil
-	case row == 0:
-		return s.Entries[:s.Ends[0]]
-	}
-	return s.Entries[s.Ends[row-1]:s.Ends[row]]
-}
-
-// bytes is the memory that a held row takes, with what points to it.
-func (s *store) bytes(row int) int { return 120 + 8*s.Width + 32*len(s.entries(row)) }
-
 // decoder is the scratch space of one call of Decode.
 type decoder struct {
 	*Scan
 	target, weight view
 	features       []view
 	widths         []int
+	keyCodes       [][]int32 // by feature column
+	keyColumn      ids.Column
+	listed         []int32
 }
 
 // Decode reads a batch. Give the page back with Release.
@@ -247,8 +223,12 @@ func (d *decoder) hash(p *Page, b *Batch) {
 			target = labels[int(h.Target)]
 		}
 		sum := ids.Mix(xxh3.Hash(arrow.GetBytes(p.dense(row))) ^ ids.Mix(target^seed) + math.Float64bits(h.Weight))
-		for _, entry := range p.entries(row) {
-			sum = ids.Mix(sum^salts[entry.Feature-p.Width]) + math.Float64bits(entry.Value)
+		entries, value := p.entries(row), 1.0
+		for k, feature := range entries.Features {
+			if entries.Values != nil {
+				value = entries.Values[k]
+			}
+			sum = ids.Mix(sum^salts[int(feature)-p.Width]) + math.Float64bits(value)
 		}
 		h.Hash = ids.Mix(sum)
 		// Without positions, the earlier rows of the batch tell equal rows apart.

@@ -9,7 +9,7 @@ func IsFeature(t arrow.DataType) bool { return kindOf(t) != unusable }
 // PartOf tells a new scan that it reads part of a source of so many rows. If the
 // whole is too large to be held, the part then starts to choose at once.
 func (s *Scan) PartOf(rows int64) {
-	if leastBytes := new(store).bytes(0); rows > wholeBytes/int64(leastBytes) {
+	if rows > wholeBytes/rowBytes {
 		s.passing.Store(true)
 	}
 }

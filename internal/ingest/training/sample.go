@@ -68,20 +68,12 @@ func (s *Sample) count() {
 
 func (s *Sample) copied(from *store, row int) ref {
 	const storeValues = 1 << 17
-	if s.own == nil || len(s.own.Dense)+len(s.own.Entries) >= storeValues {
+	if s.own == nil || len(s.own.Dense)+len(s.own.Features) >= storeValues {
 		s.own = &store{Width: from.Width}
 	}
 	s.own.add(from, row)
 	s.bytes += from.bytes(row)
 	return ref{from.Headers[row].Hash, s.own, len(s.own.Headers) - 1}
-}
-
-func (s *store) add(from *store, row int) {
-	s.Headers, s.Dense = append(s.Headers, from.Headers[row]), append(s.Dense, from.dense(row)...)
-	if from.Ends != nil {
-		s.Entries = append(s.Entries, from.entries(row)...)
-		s.Ends = append(s.Ends, len(s.Entries))
-	}
 }
 
 // Merge takes over the rows of another sample of the same scan.

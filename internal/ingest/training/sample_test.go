@@ -86,7 +86,7 @@ func TestSamplesAreUniformAndRepeat(t *testing.T) {
 		n, alike, late := float64(len(rows.Target)), 0.0, 0.0
 		for i, row := range rows.Dense {
 			id := int(row[0])
-			if name := summary.Features[rows.Sparse[i][0].Feature]; name != fmt.Sprintf("m[%d]", id%13) || (rows.Target[i] == 1) != (id%3 == 1) {
+			if name := summary.Features[rows.Packed[i].Features[0]]; name != fmt.Sprintf("m[%d]", id%13) || (rows.Target[i] == 1) != (id%3 == 1) {
 				t.Fatalf("%+v: row %d has the feature %s and the class %v", options, id, name, rows.Target[i])
 			}
 			if id == 0 {

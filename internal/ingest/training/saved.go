@@ -128,8 +128,8 @@ func (s *Scan) Load(data []byte) (*Sample, error) {
 		return nil, err
 	}
 	p := &Page{store: saved.Held, skip: make([]bool, len(saved.Held.Headers))}
-	for i, entry := range p.Entries {
-		p.Entries[i].Feature = p.Width + keys[entry.Feature-p.Width]
+	for i, feature := range p.Features {
+		p.Features[i] = int32(p.Width + keys[int(feature)-p.Width])
 	}
 	for i := 0; i < len(p.Headers) && s.Classify; i++ {
 		p.Headers[i].Target = float64(classes[int(p.Headers[i].Target)])

@@ -77,6 +77,7 @@ type Scan struct {
 	salts   []uint64
 	classes []class
 	rows    int
+	whole   int     // what counts towards wholeBytes
 	bytes   [65]int // of the rows so far, by the level that they last to
 	slab    hugepages.Slab[float64]
 }

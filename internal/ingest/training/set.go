@@ -38,6 +38,9 @@ func (s *Sample) Finish(ctx context.Context) (rows fit.Rows, summary Summary, er
 	if len(s.held) == 0 {
 		return rows, summary, nil
 	}
+	if s.held[0].store.Ends != nil {
+		hugepages.Reclaim(rowBytes * len(s.held)) // what sorting took
+	}
 	codes := s.codes()
 	if summary.Features, err = s.scan.names(codes); err != nil {
 		return rows, summary, err
@@ -48,6 +51,7 @@ func (s *Sample) Finish(ctx context.Context) (rows fit.Rows, summary Summary, er
 	}
 	rows, err = s.gather(ctx, codes, sign)
 	s.held, s.own = nil, nil
+	hugepages.Reclaim(rowBytes * len(rows.Packed))
 	return rows, summary, err
 }
 
@@ -81,8 +85,8 @@ func (s *Sample) codes() []int {
 	}
 	used := map[int]bool{}
 	for _, r := range s.held {
-		for _, entry := range r.store.entries(r.row) {
-			used[entry.Feature-r.store.Width] = true
+		for _, feature := range r.store.entries(r.row).Features {
+			used[int(feature)-r.store.Width] = true
 		}
 	}
 	return slices.Collect(maps.Keys(used))
@@ -90,15 +94,15 @@ func (s *Sample) codes() []int {
 
 // renumbering gives a function that turns the codes in some entries into the
 // features that they have in a list.
-func renumbering(codes []int, width int) func([]fit.Entry) {
+func renumbering(codes []int, width int) func([]int32) {
 	if len(codes) == 0 || slices.Max(codes) > 8*len(codes) { // a small group among many keys
 		features := make(map[int]int, len(codes))
 		for place, code := range codes {
 			features[code] = width + place
 		}
-		return func(entries []fit.Entry) {
+		return func(entries []int32) {
 			for i, entry := range entries {
-				entries[i].Feature = features[entry.Feature-width]
+				entries[i] = int32(features[int(entry)-width])
 			}
 		}
 	}
@@ -106,9 +110,9 @@ func renumbering(codes []int, width int) func([]fit.Entry) {
 	for place, code := range codes {
 		features[code] = width + place
 	}
-	return func(entries []fit.Entry) {
+	return func(entries []int32) {
 		for i, entry := range entries {
-			entries[i].Feature = features[entry.Feature-width]
+			entries[i] = int32(features[int(entry)-width])
 		}
 	}
 }
@@ -127,7 +131,7 @@ func (s *Sample) gather(ctx context.Context, codes []int, sign float64) (fit.Row
 		}
 	}
 	if first.Ends != nil {
-		rows.Sparse = make([][]fit.Entry, n)
+		rows.Packed = make([]fit.SparseRow, n)
 	}
 	if s.scan.Weight != "" {
 		rows.Weight = make([]float64, n)
@@ -149,22 +153,24 @@ func (s *Sample) gather(ctx context.Context, codes []int, sign float64) (fit.Row
 				rows.Dense[i] = append(packed[i*width:i*width:(i+1)*width], rows.Dense[i]...)
 			}
 		}
-		if rows.Sparse != nil {
-			renumber(gatherSparse(rows.Sparse[from:to], refs))
+		if rows.Packed != nil {
+			renumber(gatherSparse(rows.Packed[from:to], refs))
 		}
 	})
 	return rows, err
 }
 
-// gatherSparse copies the entries of some rows into one slice, which it returns.
-func gatherSparse(rows [][]fit.Entry, refs []ref) []fit.Entry {
+// gatherSparse copies the features of some rows into one slice, which it returns. Their values stay where they are.
+func gatherSparse(rows []fit.SparseRow, refs []ref) []int32 {
+	total := 0
 	for i, r := range refs {
 		rows[i] = r.store.entries(r.row)
+		total += len(rows[i].Features)
 	}
-	entries := slices.Concat(rows...)
-	rest := entries
+	features := make([]int32, 0, total)
 	for i, row := range rows {
-		rows[i], rest = rest[:len(row)], rest[len(row):]
+		features = append(features, row.Features...)
+		rows[i].Features = features[len(features)-len(row.Features):]
 	}
-	return entries
+	return features
 }

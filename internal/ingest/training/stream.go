@@ -56,7 +56,7 @@ func (s *Stream) open() error {
 
 // appendRows shows the usable rows among [from, to), in the memory of an earlier result.
 func (s *Scan) appendRows(old fit.Rows, p *Page, from, to int) fit.Rows {
-	rows := fit.Rows{Features: p.Width + p.keys, Dense: old.Dense[:0], Sparse: old.Sparse[:0], Target: old.Target[:0], Weight: old.Weight[:0]}
+	rows := fit.Rows{Features: p.Width + p.keys, Dense: old.Dense[:0], Packed: old.Packed[:0], Target: old.Target[:0], Weight: old.Weight[:0]}
 	sign := firstSign(p.classes)
 	for row := from; row < to; row++ {
 		if p.skip[row] {
@@ -73,7 +73,7 @@ func (s *Scan) appendRows(old fit.Rows, p *Page, from, to int) fit.Rows {
 			rows.Dense = append(rows.Dense, p.dense(row))
 		}
 		if p.Ends != nil {
-			rows.Sparse = append(rows.Sparse, p.entries(row))
+			rows.Packed = append(rows.Packed, p.entries(row))
 		}
 	}
 	return rows
