@@ -29,14 +29,17 @@ type Problem struct {
 	// for [L1] and [L2], and 1 for [Simplex].
 	Radius float64
 	// Lower and Upper are the sides of a [Box], or cut any other domain: one number
-	// for all features or one for each. A side of a box that is nil is at ±Radius.
+	// for all features or one for each (or, under [Softmax], one for each weight). A side of a box that is nil is at ±Radius.
 	Lower, Upper []float64
-	// Constraints cut the domain. They speak of the weights as reported.
+	// Constraints cut the domain. They speak of the weights as reported, and under [Softmax] hold in every class.
 	Constraints []solver.Constraint
 	NoIntercept bool
 	// Standardize applies the domain to each weight times the standard deviation
 	// of its feature. The reported weights are in the original units.
 	Standardize bool
+	// Free lists features that the domain does not limit, as it does not limit the intercept.
+	// Lower and Upper do not apply to them, and no constraint may name one.
+	Free []int
 	// Names, if set, stand for the features in errors.
 	Names []string
 }
@@ -96,8 +99,11 @@ const (
 
 // Result is a fitted model.
 type Result struct {
-	Weights   []float64
-	Intercept float64
+	// Weights has one for each feature. Under [Softmax] it has so many for each class
+	// in turn, and Intercepts stands for Intercept.
+	Weights    []float64
+	Intercept  float64
+	Intercepts []float64
 	// Objective is the mean loss. Gap is the Frank-Wolfe gap, so that no model in
 	// the domain is below Objective − Gap. It is NaN after a [Stream].
 	Objective, Gap float64
@@ -124,18 +130,26 @@ type Progress struct {
 // Solve fits a model to the rows, which it does not change. The same rows in
 // the same order give the same result on any number of threads.
 func Solve(ctx context.Context, rows Rows, problem Problem, settings Settings) (Result, error) {
-	if err := errors.Join(problem.Validate(), settings.validate()); err != nil {
-		return Result{}, err
-	}
-	problem, settings = problem.withDefaults(), settings.withDefaults()
-	if err := rows.validate(problem.Loss); err != nil {
-		return Result{}, err
-	}
-	j, err := newJob(ctx, rows.weighty(), problem, settings)
+	j, err := checkedJob(ctx, rows, problem, settings)
 	if err != nil {
 		return Result{}, err
 	}
 	return j.solve()
+}
+
+func checkedJob(ctx context.Context, rows Rows, problem Problem, settings Settings) (*job, error) {
+	if err := errors.Join(problem.Validate(), settings.validate()); err != nil {
+		return nil, err
+	}
+	problem, settings = problem.withDefaults(), settings.withDefaults()
+	if err := rows.validate(problem.Loss); err != nil {
+		return nil, err
+	}
+	j, err := newJob(ctx, rows.weighty(), problem, settings)
+	if err == nil && problem.isJoint() {
+		err = j.join(&rows)
+	}
+	return j, err
 }
 
 // Validate reports what is wrong with a problem, as far as that shows without the rows.
@@ -143,8 +157,8 @@ func (p Problem) Validate() error {
 	p = p.withDefaults()
 	_, err := feasible.Checked(p.region())
 	switch {
-	case !slices.Contains([]Loss{Squared, Logistic, SquaredHinge, Huber}, p.Loss):
-		return fmt.Errorf("unknown loss %q: choose one of squared, logistic, squared_hinge, huber", p.Loss)
+	case !slices.Contains([]Loss{Squared, Logistic, SquaredHinge, Huber, Softmax}, p.Loss):
+		return fmt.Errorf("unknown loss %q: choose one of squared, logistic, squared_hinge, huber, softmax", p.Loss)
 	case err != nil:
 		return err
 	case !finite(p.Delta) || p.Delta < 0:

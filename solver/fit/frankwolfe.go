@@ -13,8 +13,23 @@ import (
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
-// estimator turns batches of rows into gradients in u. The intercept is outside
-// the domain, so it follows the weights by gradient steps of its own.
+// follower turns batches of rows into gradients in u. The free variables are
+// outside the domain, so they follow u by gradient steps of their own.
+type follower interface {
+	// addGradient adds weight times the gradient over a batch to d.
+	addGradient(d []float64, weight float64, u []float64, batch *Rows) error
+	at(u []float64) position
+}
+
+// followingRate is the share of its step that a free variable takes. An estimate must be averaged.
+func followingRate(steps int, exact bool) float64 {
+	if exact {
+		return 1
+	}
+	return min(1, 2/float64(steps+1)*math.Cbrt(float64(steps)))
+}
+
+// estimator is the follower of a plain model.
 type estimator struct {
 	*job
 	meanWeight float64
@@ -31,7 +46,8 @@ func (j *job) estimator() *estimator {
 
 func (e *estimator) intercept(w []float64) float64 { return e.level - floats.Dot(e.centre, w) }
 
-// addGradient adds weight times the gradient over a batch to d.
+func (e *estimator) at(u []float64) position { return position{u, []float64{e.level}} }
+
 func (e *estimator) addGradient(d []float64, weight float64, u []float64, batch *Rows) error {
 	e.w = e.divide(append(e.w[:0], u...))
 	if err := e.sum(&e.sums, batch, e.criterion, e.w, e.intercept(e.w), nil); err != nil {
@@ -48,24 +64,19 @@ func (e *estimator) addGradient(d []float64, weight float64, u []float64, batch 
 
 func (e *estimator) moveLevel(expected float64, exact bool) {
 	bound := e.sums.Curvature
-	switch e.loss {
-	case Logistic:
-		bound = e.sums.Weight / 4
-	case SquaredHinge:
-		bound = 2 * e.sums.Weight
+	if e.loss.Classifies() {
+		bound = e.steepest() * e.sums.Weight
 	}
 	e.steps++
-	rate := 1.0
-	if !exact {
-		rate = min(1, 2/float64(e.steps+1)*math.Cbrt(float64(e.steps)))
-	}
+	rate := followingRate(e.steps, exact)
 	e.stiffness += rate * (bound - e.stiffness)
 	e.level -= rate * e.sums.Slope / max(e.stiffness, rate*bound)
 }
 
 // sampled is the mean loss as an objective, known through rows drawn with replacement.
 type sampled struct {
-	*estimator
+	*job
+	follower
 	size, t int
 	drawn   []int
 	batch   Rows
@@ -93,7 +104,7 @@ func (s *sampled) AddGradient(d []float64, weight float64, u []float64, rng *ran
 // fraction of one pass over the rows.
 func (j *job) effort() (batch, iterations int) {
 	const sampledWork, exactWork = 1e9, 2e9 // multiplications: about a second, since passes in order run faster
-	n, cost := j.rows.len(), j.rows.rowCost()
+	n, cost := j.rows.len(), j.rowCost()
 	batch = cmp.Or(j.settings.Batch, min(max(n/32, 1), 256))
 	stepCost := batch*cost + 4*j.features
 	switch j.settings.Method {
@@ -109,10 +120,14 @@ func (j *job) effort() (batch, iterations int) {
 }
 
 // frankWolfe runs the paper's loop: SFW, or with ρ = 1 one of its baselines.
-func (j *job) frankWolfe() (u []float64, intercept float64, err error) {
+func (j *job) frankWolfe() (position, error) {
 	batch, iterations := j.effort()
 	iterations = cmp.Or(j.settings.Iterations, iterations)
-	f, u := &sampled{estimator: j.estimator(), size: batch}, j.start()
+	follower, err := j.form().follower()
+	if err != nil {
+		return position{}, err
+	}
+	f, u := &sampled{job: j, follower: follower, size: batch}, j.start()
 
 	const tracePoints = 50 // at most; they are spaced evenly on a log scale
 	var seen point
@@ -127,11 +142,11 @@ func (j *job) frankWolfe() (u []float64, intercept float64, err error) {
 		}
 		nextTraced = float64(t) * spacing
 		var err error
-		j.log.Aside(func() { err = j.settle(&seen, u, f.intercept(j.weights(u))) })
+		j.log.Aside(func() { err = j.settle(&seen, f.at(u)) })
 		j.record(&seen)
 		return err
 	}
 	err = solver.SFW(j.ctx, f, j.Oracle(), u, solver.Settings{
 		Iterations: iterations, Rho: j.settings.Rho, Step: j.settings.Step, Seed: j.settings.Seed, Observe: observe})
-	return u, f.intercept(j.weights(u)), err
+	return f.at(u), err
 }

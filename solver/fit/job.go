@@ -3,11 +3,7 @@ package fit
 import (
 	"context"
 	"errors"
-	"math"
-	"slices"
 	"time"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver"
@@ -25,18 +21,63 @@ type job struct {
 	centre []float64
 	// flat is the best constant model. A loss below negligible is 0 but for rounding.
 	flat, negligible float64
+	layout           *layout // nil unless the problem is joint
+	// lasting says that the job will be fitted at many radii, which can share its Hessians.
+	lasting bool
+	// screened says that the features are the working set of a wider job.
+	screened bool
+	log      *logbook // nil for a job whose work is not reported
+	carried
+}
 
-	model *newtonModel // the last Hessian, for the next step to reuse
-	log   *logbook     // nil for a job whose work is not reported
+// carried is what one Newton step leaves for the next to reuse.
+type carried struct {
+	model  *newtonModel
+	fresh  bool // the last step gained too little for its Hessian to serve again
+	trial  point
+	narrow *screen
+}
+
+// position is the variables of a model. No slice of one is ever written to again.
+type position struct {
+	u []float64
+	// free are those that the domain does not limit. An intercept is there as a level: the score of the centre.
+	free []float64
 }
 
 // point is a model and what one pass over the rows says of it.
 type point struct {
-	u, w           []float64
+	position
+	w              []float64
 	intercept      float64
 	scores         []float64
+	slopes, bends  []float64 // only of a joint model
 	sums           Sums
 	objective, gap float64
+}
+
+// form is the way from a position to the scores of the rows: [plain] or [joint].
+type form interface {
+	// visit moves p to a position.
+	visit(p *point, to position) error
+	// balance gives p the best free variables for its u.
+	balance(p *point) error
+	// newtonTarget minimises the quadratic model at p over the domain.
+	newtonTarget(p *point, need accuracy) (position, error)
+	// lossOn is the mean loss of other rows.
+	lossOn(rows *Rows, p *point) (float64, error)
+	// reported is the model in the features' own units.
+	reported(p *point) (weights, intercepts []float64)
+	// origin is the plainest model in the domain.
+	origin() position
+	follower() (follower, error)
+}
+
+func (j *job) form() form {
+	if j.layout != nil {
+		return joint{j}
+	}
+	return plain{j}
 }
 
 // pilotRows is enough rows for rough means.
@@ -79,13 +120,16 @@ func (j *job) spread() (means, deviations []float64, err error) {
 
 func (j *job) fitConstant(pilot *Rows) (err error) {
 	const rounding = 1e-13
+	if j.negligible = rounding; j.loss == Softmax {
+		return nil
+	}
 	l := line{sweeper: &j.sweeper, criterion: j.criterion, rows: pilot, scores: make([]float64, pilot.len())}
 	if !j.NoIntercept {
 		if j.flat, err = l.bestShift(); err != nil {
 			return err
 		}
 	}
-	if j.negligible = rounding; !j.loss.Classifies() {
+	if !j.loss.Classifies() {
 		at, err := l.at(j.flat)
 		j.negligible = rounding * (at.Loss/pilot.totalWeight() + rounding*j.flat*j.flat)
 		return err
@@ -97,7 +141,7 @@ func (j *job) fitConstant(pilot *Rows) (err error) {
 // on is the same problem on other rows.
 func (j *job) on(ctx context.Context, rows Rows) *job {
 	other := *j
-	other.sweeper, other.rows, other.model, other.log, other.scratch = sweeper{ctx: ctx}, rows, nil, nil, nil
+	other.sweeper, other.rows, other.carried, other.log, other.scratch = sweeper{ctx: ctx}, rows, carried{}, nil, nil
 	return &other
 }
 
@@ -114,12 +158,12 @@ func (j *job) solve() (Result, error) {
 	if err := j.prepare(); err != nil {
 		return Result{}, err
 	}
-	u, intercept, err := j.frankWolfe()
+	reached, err := j.frankWolfe()
 	if err != nil {
 		return Result{}, err
 	}
 	if j.settings.Method == Auto {
-		p, err := j.warmUp(u, intercept)
+		p, err := j.warmUp(reached)
 		if err != nil {
 			return Result{}, err
 		}
@@ -127,7 +171,7 @@ func (j *job) solve() (Result, error) {
 		return j.result(p, status), err
 	}
 	p := new(point)
-	if err := j.settle(p, u, intercept); err != nil {
+	if err := j.settle(p, reached); err != nil {
 		return Result{}, err
 	}
 	j.record(p)
@@ -138,55 +182,30 @@ func (j *job) solve() (Result, error) {
 }
 
 func (j *job) result(p *point, status Status) Result {
-	return Result{Weights: p.w, Intercept: p.intercept, Objective: p.objective, Gap: p.gap, Radius: j.Radius,
+	r := Result{Objective: p.objective, Gap: p.gap, Radius: j.Radius,
 		Deviations: j.deviations, Status: status, Iterations: j.log.Iterations, Trace: j.log.Points}
+	if r.Weights, r.Intercepts = j.form().reported(p); j.loss != Softmax {
+		r.Intercept, r.Intercepts = r.Intercepts[0], nil
+	}
+	if j.layout != nil {
+		r.Deviations = j.layout.deviations
+	}
+	if j.features == 0 { // every feature is free
+		r.Radius = 0
+	}
+	return r
 }
 
 func (j *job) converged(p *point, tolerance float64) bool {
 	return p.gap <= tolerance*p.objective || min(p.gap, p.objective) <= j.negligible
 }
 
-// visit moves p to a model, and keeps u.
-func (j *job) visit(p *point, u []float64, intercept float64) (err error) {
-	p.u, p.w, p.intercept = u, j.weights(u), intercept
-	p.scores = slices.Grow(p.scores[:0], j.rows.len())[:j.rows.len()]
-	if err = j.sum(&p.sums, &j.rows, j.criterion, p.w, intercept, p.scores); err != nil {
+// settle visits a position, and takes its free variables only as a guess at the best.
+func (j *job) settle(p *point, at position) error {
+	if err := j.form().visit(p, at); err != nil {
 		return err
 	}
-	p.objective = p.sums.Loss / p.sums.Weight
-	p.gap, err = j.gap(u, &p.sums)
-	return err
-}
-
-// visitStart moves p to the plainest model.
-func (j *job) visitStart(p *point) error {
-	u := j.start()
-	return j.visit(p, u, j.flat-floats.Dot(j.centre, j.weights(u)))
-}
-
-// settle is visit with the best intercept for u, starting from a guess.
-func (j *job) settle(p *point, u []float64, intercept float64) error {
-	if err := j.visit(p, u, intercept); err != nil {
-		return err
-	}
-	return j.balance(p)
-}
-
-// balance gives p the best intercept for its weights.
-func (j *job) balance(p *point) error {
-	const slowPass = 1 << 24 // multiplications; a pass that takes time must change a digit that shows
-	level := 1e-11
-	if j.rows.len()*j.rows.rowCost() > slowPass {
-		level = 1e-6
-	}
-	if j.NoIntercept || math.Abs(p.sums.Slope) <= level*p.sums.SignedSlope {
-		return nil
-	}
-	shift, err := line{sweeper: &j.sweeper, criterion: j.criterion, rows: &j.rows, scores: p.scores}.bestShift()
-	if err != nil {
-		return err
-	}
-	return j.visit(p, p.u, p.intercept+shift)
+	return j.form().balance(p)
 }
 
 type logbook = solver.Recorder[Progress]

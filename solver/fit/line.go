@@ -15,7 +15,11 @@ type line struct {
 func (l line) at(t float64) (total Sums, err error) {
 	const rowCost = 16
 	l.caution = 0
-	err = l.sweep(&total, 0, l.rows.len(), rowCost, func(p *part, from int) {
+	err = l.sweep(&total, 0, l.rows.len(), rowCost*len(l.scores)/l.rows.len(), func(p *part, from int) {
+		if l.loss == Softmax {
+			l.addSoftmax(p, from, t)
+			return
+		}
 		changes := cut(l.changes, from, from+len(p.scores))
 		for i := range p.scores {
 			if p.scores[i] = l.scores[from+i] + t; changes != nil {
@@ -47,7 +51,7 @@ func (l line) minimum(low, high, precision float64) (t float64, err error) {
 	for range mostSteps {
 		at, err := l.at(t)
 		if err != nil || math.Abs(at.Slope) <= precision*at.SignedSlope ||
-			l.loss == Logistic && at.Loss <= vanished*l.rows.totalWeight() {
+			(l.loss == Logistic || l.loss == Softmax) && at.Loss <= vanished*l.rows.totalWeight() {
 			return t, err
 		}
 		if at.Slope < 0 {

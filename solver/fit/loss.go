@@ -1,6 +1,10 @@
 package fit
 
-import "math"
+import (
+	"math"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
+)
 
 // Loss is the cost of predicting ŷ for the target y.
 type Loss string
@@ -11,6 +15,8 @@ const (
 	Logistic     Loss = "logistic"      // log(1 + e^(−yŷ))
 	SquaredHinge Loss = "squared_hinge" // max(0, 1 − yŷ)²
 	Huber        Loss = "huber"         // ½(y − ŷ)² up to |y − ŷ| = δ, then δ(|y − ŷ| − δ/2)
+	// Softmax is log Σ e^ŷₖ − ŷ_y. Its targets are the classes 0, 1, 2, ..., and each class k has weights and a score ŷₖ.
+	Softmax Loss = "softmax"
 )
 
 // Classifies reports whether the targets are the classes −1 and 1.
@@ -82,7 +88,8 @@ func (c criterion) evaluate(t *terms, scores []float64, rows *Rows, from int) {
 			}
 		}
 	case Logistic:
-		logistic(value, slope, curvature, scores, target)
+		const leastCurvature = 1e-8 // relative to the slope, so that Newton's step is finite
+		kernel.Logistic(value, slope, curvature, scores, target, leastCurvature)
 		for i := 0; i < n && c.caution > 0; i++ {
 			curvature[i] += c.caution / (4 + 2*math.Abs(scores[i]))
 		}
@@ -94,17 +101,28 @@ func (c criterion) evaluate(t *terms, scores []float64, rows *Rows, from int) {
 	}
 }
 
-func logistic(value, slope, curvature, scores, target []float64) {
-	const leastCurvature = 1e-8 // relative to the slope, so that Newton's step is finite
-	for i, score := range scores {
-		margin := target[i] * score
-		odds := math.Exp(-math.Abs(margin))
-		likelier := 1 / (1 + odds)
-		loss, wrong := math.Log1p(odds), odds*likelier
-		bend := wrong * likelier
-		if margin < 0 {
-			loss, wrong, bend = loss-margin, likelier, bend+leastCurvature
-		}
-		value[i], slope[i], curvature[i] = loss, -target[i]*wrong, bend
+// room is how readily a row's slope may change: not at all at the ends of its range.
+func (c criterion) room(slope, weight float64) float64 {
+	switch size := math.Abs(slope); c.loss {
+	case Logistic:
+		return size * max(0, 1-size/weight)
+	case SquaredHinge:
+		return size
+	case Huber:
+		return max(0, c.delta*weight-size)
 	}
+	return weight
+}
+
+// steepest bounds the loss's curvature in the scores.
+func (c criterion) steepest() float64 {
+	switch c.loss {
+	case Logistic:
+		return 0.25
+	case Softmax:
+		return 0.5
+	case SquaredHinge:
+		return 2
+	}
+	return 1
 }

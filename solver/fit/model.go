@@ -1,14 +1,12 @@
 package fit
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
-	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
 )
 
 // newtonModel is the curvature of the mean loss in some of the features. With
@@ -19,7 +17,8 @@ type newtonModel struct {
 	stride    int
 	hessian   activeset.Hessian // in u
 	mean      []float64
-	stiffness float64 // the curvature in the intercept
+	stiffness float64   // the curvature in the intercept
+	leveller  *leveller // stands for those two in a joint model
 }
 
 // accuracy says which savings a Hessian may make. They last while the gap closes quickly.
@@ -32,10 +31,9 @@ type accuracy struct {
 // Limits on the size of a Hessian that is held in full.
 const smallMatrix, largestMatrix = 300, 2048
 
-// newtonTarget minimises the quadratic model at p over the domain.
-func (j *job) newtonTarget(p *point, need accuracy) (u []float64, intercept float64, err error) {
-	if err = j.updateModel(p, need); err != nil {
-		return nil, 0, err
+func (j plain) newtonTarget(p *point, need accuracy) (position, error) {
+	if err := j.updateModel(p, need); err != nil {
+		return position{}, err
 	}
 	m, sums := j.model, &p.sums
 	x, g := picked(nil, p.u, m.working), make([]float64, len(m.working))
@@ -47,19 +45,19 @@ func (j *job) newtonTarget(p *point, need accuracy) (u []float64, intercept floa
 			g[k] = slope / sums.Weight / j.deviation(feature)
 		}
 	}
-	if err = j.minimize(j.ctx, m.hessian, g, x); err != nil {
-		return nil, 0, err
+	if err := j.minimize(j.ctx, m.hessian, g, x); err != nil {
+		return position{}, err
 	}
 
-	u, intercept = slices.Clone(p.u), p.intercept
+	u, level := slices.Clone(p.u), p.free[0]
 	for k, feature := range m.working {
-		intercept -= m.mean[k] * (x[k] - u[feature]) / j.deviation(feature)
+		level += (j.centre[feature] - m.mean[k]) * (x[k] - u[feature]) / j.deviation(feature)
 		u[feature] = x[k]
 	}
 	if !j.NoIntercept && m.stiffness > 0 {
-		intercept -= sums.Slope / sums.Weight / m.stiffness
+		level -= sums.Slope / sums.Weight / m.stiffness
 	}
-	return u, intercept, nil
+	return position{u, []float64{level}}, nil
 }
 
 func (s *space) deviation(feature int) float64 {
@@ -69,18 +67,41 @@ func (s *space) deviation(feature int) float64 {
 	return s.deviations[feature]
 }
 
-func (j *job) updateModel(p *point, need accuracy) error {
-	m := &newtonModel{working: j.workingSet(p), stride: 1}
+// nextModel gives the outline of the model for a step from p, and the last model if that will still do.
+func (j *job) nextModel(p *point, need accuracy) (outline, reusable *newtonModel) {
+	var working []int
+	if old := j.model; old != nil && (j.loss == Squared || need.stale) {
+		if _, inFull := old.hessian.(*activeset.Matrix); inFull {
+			working, reusable = old.working, old
+		}
+	}
+	outline = &newtonModel{working: j.workingSet(p, working), stride: 1}
+	if !slices.Equal(outline.working, working) {
+		reusable = nil
+	}
+	return outline, reusable
+}
+
+// inFull decides whether to hold a Hessian, which takes some work to build, or only to multiply by it in passes.
+func (j *job) inFull(size int, building, pass float64, need accuracy) bool {
+	// Factoring costs size³, which pays on many rows, or when conjugate gradients have been slow.
+	passes := 300.0                                  // about what they would take instead
+	if j.lasting && j.Domain != L2 && j.Cut == nil { // one factor serves many radii
+		passes *= 30
+	}
+	cheap := float64(size)*float64(size)*float64(size)+building <= passes*pass
+	return size <= smallMatrix || size <= largestMatrix && (cheap || need.slow)
+}
+
+func (j plain) updateModel(p *point, need accuracy) error {
+	m, old := j.nextModel(p, need)
 	size := len(m.working)
 	// A share misses rare sparse features, and on a few features one exact Hessian ends a least squares fit.
 	if need.rough && j.rows.Packed == nil && (j.loss != Squared || size > 16) {
 		m.stride = j.roughStride(size)
 	}
-	if old := j.model; old != nil {
-		_, inFull := old.hessian.(*activeset.Matrix)
-		if inFull && old.stride <= m.stride && (j.loss == Squared || need.stale) && slices.Equal(old.working, m.working) {
-			return nil
-		}
+	if old != nil && old.stride <= m.stride {
+		return nil
 	}
 	rows := j.rows.every(m.stride)
 	curvatures, err := j.curvatures(&rows, p.scores, m.stride)
@@ -88,10 +109,7 @@ func (j *job) updateModel(p *point, need accuracy) error {
 		return err
 	}
 
-	// Factoring costs size³, which pays on many rows, or when conjugate gradients have been slow.
-	const conjugatePasses = 300 // about what conjugate gradients would take instead
-	cheap := float64(size)*float64(size)*float64(size) <= conjugatePasses*float64(rows.len()*rows.rowCost())
-	if j.model = m; size > largestMatrix || size > smallMatrix && !cheap && !need.slow {
+	if j.model = m; !j.inFull(size, 0, float64(rows.len()*rows.rowCost()), need) {
 		return j.implicitModel(m, &rows, curvatures)
 	}
 	found, err := j.moments(&rows, curvatures, m.working)
@@ -124,52 +142,4 @@ func (s *space) standardizeMatrix(matrix *activeset.Matrix, working []int) *acti
 		}
 	}
 	return matrix
-}
-
-// workingSet is the features that the next step may change. In a sparse domain
-// these are the ones in use, and as many again of those with the steepest slope.
-func (j *job) workingSet(p *point) []int {
-	const few = 128
-	_, isL1 := j.Simple.(domain.L1)
-	_, isSimplex := j.Simple.(domain.Simplex)
-	if j.features <= few || j.Cut != nil || !isL1 && !isSimplex {
-		return allOf(j.features)
-	}
-	type candidate struct {
-		feature int
-		pull    float64
-	}
-	var (
-		working []int
-		unused  []candidate
-	)
-	price := math.Inf(1) // the least pull among the features in use
-	for feature, weight := range p.u {
-		pull := (j.centre[feature]*p.sums.Slope - p.sums.Gradient[feature]) / j.deviation(feature)
-		if weight < 0 || weight == 0 && isL1 && pull < 0 {
-			pull = -pull
-		}
-		if weight != 0 {
-			working, price = append(working, feature), min(price, pull)
-		} else {
-			unused = append(unused, candidate{feature, pull})
-		}
-	}
-	if len(working) > 0 && j.size(p.u) >= j.Radius*(1-1e-9) {
-		unused = slices.DeleteFunc(unused, func(c candidate) bool { return c.pull < price })
-	}
-	slices.SortFunc(unused, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.pull, a.pull), a.feature-b.feature) })
-	for _, c := range unused[:min(len(unused), max(len(working), few/2))] {
-		working = append(working, c.feature)
-	}
-	slices.Sort(working)
-	return working
-}
-
-func allOf(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
 }

@@ -20,29 +20,34 @@ func (j *job) roughStride(features int) int {
 
 // warmUp finds a good start for Newton's method from SFW's model: the early
 // steps are as good on a share of the rows as on all.
-func (j *job) warmUp(u []float64, intercept float64) (*point, error) {
-	const roughTolerance = 1e-2
+func (j *job) warmUp(from position) (*point, error) {
 	expected := 0.0
 	if stride := j.roughStride(j.features); stride > 1 {
 		rough := j.on(j.ctx, j.rows.every(stride))
-		p, err := rough.warmUp(u, intercept)
+		p, err := rough.warmUp(from)
 		if err == nil {
-			_, err = rough.improve(p, roughTolerance, 10)
+			_, err = rough.improve(p, goal{tolerance: 1e-2, mostSteps: 10})
 		}
 		if err != nil {
 			return nil, err
 		}
-		u, intercept, expected = p.u, p.intercept, p.objective
+		from, expected = p.position, p.objective
 	}
 	var warm, cold point
-	if err := j.visit(&warm, u, intercept); err != nil || warm.objective <= 2*expected {
+	if err := j.form().visit(&warm, from); err != nil || warm.objective <= 2*expected {
 		return &warm, err
 	}
 	// SFW's long steps overshoot on badly scaled features, and a share may lack the rare rows.
-	if err := j.visitStart(&cold); err != nil || cold.objective <= warm.objective {
+	if err := j.form().visit(&cold, j.form().origin()); err != nil || cold.objective <= warm.objective {
 		return &cold, err
 	}
 	return &warm, nil
+}
+
+// goal is when Newton's method stops.
+type goal struct {
+	tolerance             float64
+	leastSteps, mostSteps int
 }
 
 const mostNewtonSteps = 500
@@ -51,8 +56,8 @@ const mostNewtonSteps = 500
 func (j *job) finish(p *point, tolerance float64) (status Status, err error) {
 	j.record(p)
 	for range 3 {
-		if status, err = j.improve(p, tolerance, mostNewtonSteps); err == nil {
-			err = j.balance(p)
+		if status, err = j.improve(p, goal{tolerance: tolerance, mostSteps: mostNewtonSteps}); err == nil {
+			err = j.form().balance(p)
 		}
 		if err != nil {
 			return "", err
@@ -69,39 +74,43 @@ func (j *job) finish(p *point, tolerance float64) (status Status, err error) {
 }
 
 // improve takes Newton steps within the domain.
-func (j *job) improve(p *point, tolerance float64, steps int) (Status, error) {
-	const patience, slowAfter = 4, 30
-	var trial point
-	firstGap, leastGap, idle, need := p.gap, p.gap, 0, accuracy{rough: true}
-	for step := 0; !j.converged(p, tolerance); step++ {
+func (j *job) improve(p *point, g goal) (Status, error) {
+	const patience, slowAfter, quick = 4, 30, 8
+	firstGap, leastGap, idle, need := p.gap, p.gap, 0, accuracy{rough: true, stale: j.lasting && !j.fresh}
+	for step := 0; step < g.leastSteps || !j.converged(p, g.tolerance); step++ {
 		switch {
 		case idle == patience:
 			return Stalled, nil
-		case step == steps:
+		case step == g.mostSteps:
 			return IterationLimit, nil
 		}
 		objective, gap := p.objective, p.gap
-		if err := j.newtonStep(p, &trial, need); err != nil {
+		screened, err := j.screenedStep(p, p.position, g)
+		if err == nil && !screened {
+			err = j.newtonStep(p, need)
+		}
+		if err != nil {
 			return "", err
 		}
 		if idle++; p.gap < 0.9*leastGap || p.objective < objective*(1-1e-12) {
 			idle = 0
 		}
-		leastGap = min(leastGap, p.gap)
-		need = accuracy{rough: need.rough && (step == 0 || need.stale || p.gap < gap/2), stale: p.gap < gap/8, slow: step >= slowAfter}
+		leastGap, j.fresh = min(leastGap, p.gap), !(p.gap < gap/quick)
+		need = accuracy{rough: need.rough && (step == 0 || need.stale || p.gap < gap/2), stale: !j.fresh, slow: step >= slowAfter}
 		j.log.Count(1, j.rows.len())
 		j.record(p)
-		j.progress("finish", math.Log(firstGap/leastGap)/math.Log(firstGap/(tolerance*p.objective+j.negligible)))
+		j.progress("finish", math.Log(firstGap/leastGap)/math.Log(firstGap/(g.tolerance*p.objective+j.negligible)))
 	}
 	return Converged, nil
 }
 
 // newtonStep moves p to the minimum of the loss's quadratic model, or towards it
 // for as long as the loss falls.
-func (j *job) newtonStep(p, trial *point, need accuracy) error {
-	u, intercept, err := j.newtonTarget(p, need)
+func (j *job) newtonStep(p *point, need accuracy) error {
+	trial := &j.trial
+	target, err := j.form().newtonTarget(p, need)
 	if err == nil {
-		err = j.visit(trial, u, intercept)
+		err = j.form().visit(trial, target)
 	}
 	if err != nil {
 		return err
@@ -117,9 +126,35 @@ func (j *job) newtonStep(p, trial *point, need accuracy) error {
 	if err != nil {
 		return err
 	}
-	u = slices.Clone(p.u)
-	for i, to := range trial.u {
-		u[i] += share * (to - u[i])
+	return j.form().visit(p, p.towards(target, share))
+}
+
+// towards is the position a share of the way to another.
+func (p position) towards(other position, share float64) position {
+	moved := func(from, to []float64) []float64 {
+		from = slices.Clone(from)
+		for i := range from {
+			from[i] += share * (to[i] - from[i])
+		}
+		return from
 	}
-	return j.visit(p, u, p.intercept+share*(intercept-p.intercept))
+	return position{moved(p.u, other.u), moved(p.free, other.free)}
+}
+
+// refit fits p again after the domain has changed, from a position within it.
+func (j *job) refit(p *point, from position, g goal) (Status, error) {
+	screened, err := j.screenedStep(p, from, g)
+	switch {
+	case err != nil:
+	case screened:
+		g.leastSteps = 0
+	case p.scores != nil && slices.Equal(from.u, p.u) && slices.Equal(from.free, p.free):
+		g.leastSteps, err = 1, j.judge(p)
+	default:
+		err = j.form().visit(p, from)
+	}
+	if err != nil {
+		return "", err
+	}
+	return j.improve(p, g)
 }

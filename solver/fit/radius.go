@@ -1,173 +1,209 @@
 package fit
 
 import (
-	"context"
+	"cmp"
 	"math"
-
-	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
+	"slices"
 )
 
-// fold is a fit on most of the rows, and the rest to judge it by.
-type fold struct {
-	*job
-	heldOut  Rows
-	at       point
-	heldLoss float64
-}
+// pathLength is the number of radii on a path, among which a radius is chosen.
+const pathLength = 100
 
-// path fits every fold at one radius after another, each from the last.
-type path struct {
-	ctx   context.Context
-	folds []*fold
-}
-
-// newPath holds out each fifth of the rows in turn, or on many rows only the first.
-func (j *job) newPath() path {
-	const folds, manyRows = 5, 10_000
-	n := j.rows.len()
-	count, inner := min(folds, n), parallel.WithWorkers(j.ctx, 1)
-	if n > manyRows {
-		count, inner = 1, j.ctx
-	}
-	p := path{ctx: j.ctx}
-	for k := range count {
-		p.folds = append(p.folds, &fold{
-			job:     j.on(inner, j.rows.where(func(i int) bool { return i%folds != k })),
-			heldOut: j.rows.where(func(i int) bool { return i%folds == k }),
-		})
-	}
-	return p
-}
-
-// try gives the held-out loss at a radius, and whether any fold's fit still
-// presses on it. The loss is infinite if the constraints leave no room.
-func (p path) try(radius float64) (loss float64, binding bool, err error) {
-	for _, f := range p.folds {
-		if f.resize(f.ctx, radius) != nil {
-			return math.Inf(1), true, p.ctx.Err()
-		}
-	}
-	if err = parallel.Do(p.ctx, len(p.folds), func(_, k int) error { return p.folds[k].refit() }); err != nil {
-		return 0, false, err
-	}
-	weight := 0.0
-	for _, f := range p.folds {
-		loss += f.heldLoss * f.heldOut.totalWeight()
-		weight += f.heldOut.totalWeight()
-		binding = binding || f.size(f.at.u) > 0.6*radius && f.at.objective > f.negligible
-	}
-	return loss / weight, binding, nil
-}
-
-func (f *fold) refit() (err error) {
-	const tolerance, steps = 1e-2, 20
-	switch p := &f.at; {
-	case p.u == nil || f.Cut != nil && f.size(p.u) > f.Radius:
-		err = f.visitStart(p)
-	case f.size(p.u) > f.Radius:
-		u, shrink := make([]float64, len(p.u)), f.Radius/f.size(p.u)
-		intercept := p.intercept
-		for i := range u {
-			u[i] = shrink * p.u[i]
-			intercept += (1 - shrink) * f.centre[i] * p.w[i]
-		}
-		err = f.visit(p, u, intercept)
-	default:
-		p.gap, err = f.gap(p.u, &p.sums)
-	}
-	if err == nil {
-		// Where the gain is a small part of the loss, a loose tolerance would stop at once.
-		_, err = f.improve(&f.at, min(tolerance, max(1e-9, f.at.gap/f.at.objective/20)), steps)
-	}
-	if err == nil {
-		f.heldLoss, err = f.meanLoss(&f.heldOut, f.criterion, f.at.w, f.at.intercept)
-	}
-	return err
-}
-
-// chooseRadius is the given radius, or else the best on held-out rows. It
-// doubles the radius until that has stopped helping, then tries between the doublings.
+// chooseRadius is the given radius, or else the best on held-out rows.
 func (j *job) chooseRadius() (float64, error) {
 	if j.Radius > 0 || j.Domain == Box {
 		return j.Radius, nil
 	}
-	radius, reach, err := j.radiusRange()
-	if err == nil {
-		reach, err = j.leaveRoom(reach)
+	v, err := j.newValidation(0)
+	if err != nil {
+		return 0, err
 	}
-	if err != nil || j.rows.len() == 1 {
-		return reach, err
+	radii, best, err := v.survey(j.progress)
+	if err != nil {
+		return 0, err
 	}
-	const mostDoublings, clearlyWorse = 120, 1.01
-	p := j.newPath()
-	best, least := reach, math.Inf(1)
-	consider := func(radius float64) (loss float64, binding bool, err error) {
-		if loss, binding, err = p.try(radius); err == nil && loss < least*(1-1e-9) {
-			best, least = radius, loss
+	return radii[best], nil
+}
+
+// survey lays out the radii of a path, and finds the best of them without trying them all.
+func (v *validation) survey(progress func(stage string, done float64)) (radii []float64, best int, err error) {
+	b, err := v.summary.bearings()
+	if err != nil {
+		return nil, 0, err
+	}
+	knots, err := v.scout(b, progress)
+	if err != nil {
+		return nil, 0, err
+	}
+	if knots == nil { // the constraints leave no room, and this says why
+		return nil, 0, cmp.Or(v.summary.resize(v.ctx, b.reach), errOverflow)
+	}
+	last := knots[len(knots)-1]
+	open := last.size > 0 && (last.size < last.radius*(1-1e-6) || last.objective <= v.summary.negligible)
+	if open {
+		// The domain has stopped mattering. The path ends where it did, and then once a little beyond.
+		const beyond = 1.1
+		knots = slices.DeleteFunc(knots, func(knot verdict) bool { return knot.radius >= last.size })
+		for _, last.radius = range []float64{last.size, beyond * last.size} {
+			knots, v.tried[last.radius] = append(knots, last), last
 		}
-		return loss, binding, err
 	}
-	for doubling, worse := 0, 0; doubling < mostDoublings && worse < 2; doubling++ {
-		j.progress("radius", 1-8/float64(doubling+8))
-		loss, binding, err := consider(radius)
+	if !v.summary.isCut() || len(knots) == 1 && last.size == 0 {
+		knots = slices.Insert(knots, 0, verdict{objective: b.plainest})
+	}
+	radii, places := between(knots, v.summary.negligible)
+	if len(v.weights) == 0 { // nothing can judge, so leave room for the most telling feature
+		best, _ = slices.BinarySearch(radii[:pathLength-1], b.reach)
+		return radii, best, nil
+	}
+	if best, err = v.search(radii, places); open && best == pathLength-2 {
+		best++ // so that the fit to all the rows is as free as the folds were
+	}
+	return radii, best, err
+}
+
+// scout widens the radius in long strides, until that has stopped helping.
+func (v *validation) scout(b bearings, progress func(stage string, done float64)) (knots []verdict, err error) {
+	const (
+		mostStrides  = pathLength - 4
+		clearlyWorse = 1.01
+		idle         = 0.6  // a fit that uses only this share of its radius does not feel it
+		saturated    = 1e-3 // the share of the loss that is left when a fit has learnt its rows by heart
+	)
+	radius, least, before := b.first, math.Inf(1), b.plainest
+	for stride, worse := 0, 0; stride < mostStrides && worse < 2; stride++ {
+		progress("radius", 1-8/float64(stride+8))
+		tried, err := v.try(radius)
+		if err != nil {
+			return nil, err
+		}
+		at, step := tried[0], radius
+		if !finite(at.objective) {
+			radius += step
+			continue
+		}
+		knots = append(knots, at)
+		if at.size <= idle*radius || at.objective <= v.summary.negligible || at.objective <= saturated*b.plainest && !(at.heldOut < least) {
+			break
+		}
+		if least = min(least, at.heldOut); at.heldOut > clearlyWorse*least && radius >= b.reach {
+			worse++
+		} else {
+			worse = 0
+		}
+		// With little noise, all that matters happens just before the loss vanishes. This covers 3/4 of the way there.
+		if at.objective < 0.9*before && at.price > 0 {
+			step = min(step, 1.5*at.objective/at.price)
+		}
+		radius, before = radius+step, at.objective
+	}
+	return knots, nil
+}
+
+// between spreads the radii of a path over the stretches from knot to knot, most
+// densely where both the radius and the loss change. It gives the places of the knots too.
+func between(knots []verdict, negligible float64) (radii []float64, places []int) {
+	if len(knots) == 1 {
+		knots = append(knots, verdict{radius: 2 * knots[0].radius, objective: knots[0].objective})
+	}
+	radii = make([]float64, 0, pathLength)
+	if knots[0].radius > 0 {
+		radii, places = append(radii, knots[0].radius), append(places, 0)
+	}
+	lengths := make([]float64, len(knots)) // from the start
+	for k, to := range knots[1:] {
+		const level = 1e-12 // so that a path on which nothing changes has a length
+		fall := math.Log((knots[k].objective + negligible) / (to.objective + negligible))
+		if !(fall > level) {
+			fall = level
+		}
+		lengths[k+1] = lengths[k] + math.Sqrt(math.Sqrt(fall*(1-knots[k].radius/to.radius)))
+	}
+	spare, spent := float64(pathLength-len(radii)-len(knots)+1), 0
+	for k, to := range knots[1:] {
+		steps := int(math.Round(spare*lengths[k+1]/lengths[len(knots)-1])) - spent
+		for step := range steps {
+			radii = append(radii, knots[k].radius+(to.radius-knots[k].radius)*float64(step+1)/float64(steps+1))
+		}
+		radii, places, spent = append(radii, to.radius), append(places, len(radii)), spent+steps
+	}
+	return radii, places
+}
+
+// search starts from some places among the radii, and halves the stretches on both sides of the best few until none is left.
+func (v *validation) search(radii []float64, places []int) (best int, err error) {
+	const leaders = 3 // a bumpy curve may have its least value in the dip that looked second best
+	for {
+		verdicts, err := v.try(picked(nil, radii, places)...)
 		if err != nil {
 			return 0, err
 		}
-		if !binding {
-			break
-		}
-		if worse++; !(loss > clearlyWorse*least) || radius < reach {
-			worse = 0
-		}
-		radius *= 2
-	}
-	for _, factor := range []float64{math.Sqrt2, math.Sqrt(math.Sqrt2)} {
-		for _, radius := range []float64{best * factor, best / factor} {
-			if _, _, err := consider(radius); err != nil {
-				return 0, err
+		order := allOf(len(places))
+		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(verdicts[a].heldOut, verdicts[b].heldOut) })
+		known := len(places)
+		for _, k := range order[:min(leaders, known)] {
+			before, after := -1, pathLength
+			if k > 0 {
+				before = places[k-1]
 			}
+			if k+1 < known {
+				after = places[k+1]
+			}
+			places = append(places, (before+places[k]+1)/2, (places[k]+after)/2)
+		}
+		if places = distinct(places); len(places) == known {
+			return places[leastHeldOut(verdicts)], nil
 		}
 	}
-	return best, nil
 }
 
-// radiusRange gives a radius too small to do much, and one that leaves room for
-// the most telling feature. Each comes from the weight that a feature would get alone.
-func (j *job) radiusRange() (first, reach float64, err error) {
+// leastHeldOut is the first verdict that no later one beats by more than rounding.
+func leastHeldOut(verdicts []verdict) (best int) {
+	for k, v := range verdicts {
+		if v.heldOut < verdicts[best].heldOut*(1-1e-9) {
+			best = k
+		}
+	}
+	return best
+}
+
+// bearings are a radius too small to do much, one that leaves room for the most telling
+// feature, and the loss at the radius 0. Each radius comes from the weight that a feature would get alone.
+type bearings struct{ first, reach, plainest float64 }
+
+func (j *job) bearings() (b bearings, err error) {
 	means, deviations, err := j.spread()
 	if err != nil {
-		return 0, 0, err
+		return b, err
 	}
-	var sums Sums
-	if err = j.sum(&sums, &j.rows, j.criterion, make([]float64, j.features), j.flat, nil); err != nil {
-		return 0, 0, err
+	var p point
+	uncut := j.on(j.ctx, j.rows)
+	uncut.Lower, uncut.Upper, uncut.Constraints = nil, nil, nil
+	if err = uncut.resize(j.ctx, 1); err == nil {
+		err = uncut.settle(&p, uncut.form().origin())
 	}
-	first, reach = 1, 1
+	if err != nil {
+		return b, err
+	}
+	b = bearings{1, 1, p.objective}
 	var steepest, mostTelling float64
-	for i, mean := range means {
-		slope, spread := math.Abs(sums.Gradient[i]-mean*sums.Slope), deviations[i]
+	for variable := range p.u {
+		feature := j.featureOf(variable)
+		pull, spread := math.Abs(j.pull(&p, variable)), deviations[feature]
 		if j.NoIntercept {
-			slope, spread = math.Abs(sums.Gradient[i]), math.Hypot(spread, mean)
+			spread = math.Hypot(spread, means[feature])
 		}
-		alone := slope / spread / spread / sums.Curvature * j.deviation(i)
-		if !finite(alone) || alone == 0 {
+		spread /= j.deviation(variable)
+		alone := pull / spread / spread / p.sums.Curvature
+		if !finite(alone) || alone == 0 || p.objective <= j.negligible {
 			continue
 		}
-		if slope/j.deviation(i) > steepest {
-			steepest, first = slope/j.deviation(i), alone/8
+		if pull > steepest {
+			steepest, b.first = pull, alone/8
 		}
-		if slope/spread > mostTelling {
-			mostTelling, reach = slope/spread, alone
-		}
-	}
-	return first, reach, nil
-}
-
-// leaveRoom widens a radius until some point within it meets the constraints.
-func (j *job) leaveRoom(radius float64) (float64, error) {
-	for widest := 1e9 * max(1, radius); ; radius *= 8 {
-		if err := j.resize(j.ctx, radius); err == nil || radius > widest || j.ctx.Err() != nil {
-			return radius, err
+		if pull/spread > mostTelling {
+			mostTelling, b.reach = pull/spread, alone
 		}
 	}
+	return b, nil
 }

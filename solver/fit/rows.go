@@ -23,6 +23,8 @@ type Rows struct {
 	Weight []float64
 	// Packed may stand in for Sparse, which would be copied into this form.
 	Packed []SparseRow
+	// Fold, if set, is equal in rows that must be held out together. Without it, rows that are copies are.
+	Fold []uint64
 }
 
 // Entry is the value of one feature, numbered from 0 among all the features.
@@ -66,6 +68,9 @@ func (r *Rows) validate(loss Loss) error {
 	}
 	if r.Packed != nil && (len(r.Packed) != n || r.Sparse != nil) {
 		return errors.New("the rows' Packed must be as long as Target, and cannot come with Sparse")
+	}
+	if r.Fold != nil && len(r.Fold) != n {
+		return errors.New("the rows' Fold must be nil or as long as Target")
 	}
 	if width > r.Features {
 		return fmt.Errorf("the rows have %d dense values but Features is %d", width, r.Features)
@@ -115,6 +120,7 @@ func (r *Rows) pick(source *Rows, listed []int) {
 	r.Dense, r.Sparse = picked(r.Dense, source.Dense, listed), picked(r.Sparse, source.Sparse, listed)
 	r.Packed = picked(r.Packed, source.Packed, listed)
 	r.Target, r.Weight = picked(r.Target, source.Target, listed), picked(r.Weight, source.Weight, listed)
+	r.Fold = picked(r.Fold, source.Fold, listed)
 }
 
 func picked[T any](dst, source []T, listed []int) []T {
@@ -163,7 +169,7 @@ func (r *Rows) weighty() Rows {
 
 func (r *Rows) slice(from, to int) Rows {
 	return Rows{Features: r.Features, Dense: cut(r.Dense, from, to), Sparse: cut(r.Sparse, from, to), Packed: cut(r.Packed, from, to),
-		Target: r.Target[from:to], Weight: cut(r.Weight, from, to)}
+		Target: r.Target[from:to], Weight: cut(r.Weight, from, to), Fold: cut(r.Fold, from, to)}
 }
 
 func cut[T any](values []T, from, to int) []T {

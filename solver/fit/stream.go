@@ -30,7 +30,7 @@ type Stream struct {
 
 // NewStream starts a fit. Settings.Iterations must be 0, and the method one that uses batches of one size.
 func NewStream(problem Problem, settings Settings) (*Stream, error) {
-	if err := errors.Join(problem.Validate(), settings.validate()); err != nil {
+	if err := errors.Join(problem.Validate(), settings.validate(), problem.needPlain("a stream")); err != nil {
 		return nil, err
 	}
 	if settings.Method == FW || settings.Method == GrowingFW {

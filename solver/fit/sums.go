@@ -81,7 +81,7 @@ func (s *Sums) addRows(rows *Rows, from int, factors []float64) {
 // Sum takes the sums of a model over some rows.
 func (p Problem) Sum(ctx context.Context, rows Rows, model Result) (sums Sums, err error) {
 	p = p.withDefaults()
-	if err = errors.Join(p.Validate(), rows.validate(p.Loss)); err != nil {
+	if err = errors.Join(p.Validate(), rows.validate(p.Loss), p.needPlain("a sum over rows")); err != nil {
 		return sums, err
 	}
 	if len(model.Weights) != rows.Features {
@@ -96,7 +96,7 @@ func (p Problem) Sum(ctx context.Context, rows Rows, model Result) (sums Sums, e
 // the intercept is the best one for the weights, and a little more if not.
 func (p Problem) Gap(ctx context.Context, model Result, sums Sums) (float64, error) {
 	p = p.withDefaults()
-	if err := p.Validate(); err != nil {
+	if err := errors.Join(p.Validate(), p.needPlain("a sum over rows")); err != nil {
 		return 0, err
 	}
 	if n := len(model.Weights); len(sums.Gradient) != n || len(sums.SignedGradient) != n || !(sums.Weight > 0) {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
 // Hessian is a symmetric positive semidefinite matrix.
@@ -20,10 +21,14 @@ type Hessian interface {
 	Diagonal() []float64
 }
 
-// Matrix is a Hessian held in full, row by row.
+// Matrix is a Hessian held in full, row by row. It keeps its factor from one
+// call of [Solver.Minimize] to the next, so Values may not change between them.
 type Matrix struct {
 	Size   int
 	Values []float64
+
+	factor   *cholesky
+	diagonal []float64
 }
 
 // Row is the i-th row.
@@ -31,19 +36,31 @@ func (m *Matrix) Row(i int) []float64 { return m.Values[i*m.Size:][:m.Size] }
 
 // Times implements [Hessian].
 func (m *Matrix) Times(dst, v []float64) error {
-	for i := range dst {
-		dst[i] = floats.Dot(m.Row(i), v)
+	const short = 32 // up to here, dot products are quicker than skipping the zeros of v
+	if m.Size <= short {
+		for i := range dst {
+			dst[i] = floats.Dot(m.Row(i), v)
+		}
+		return nil
+	}
+	clear(dst)
+	for i, factor := range v {
+		if factor != 0 {
+			kernel.AddScaled(dst, factor, m.Row(i))
+		}
 	}
 	return nil
 }
 
 // Diagonal implements [Hessian].
 func (m *Matrix) Diagonal() []float64 {
-	diagonal := make([]float64, m.Size)
-	for i := range diagonal {
-		diagonal[i] = m.Row(i)[i]
+	if m.diagonal == nil {
+		m.diagonal = make([]float64, m.Size)
 	}
-	return diagonal
+	for i := range m.diagonal {
+		m.diagonal[i] = m.Row(i)[i]
+	}
+	return m.diagonal
 }
 
 // Solver carries what one solve has learnt to the next. The zero value is ready.
@@ -59,7 +76,10 @@ type Solver struct {
 func (s *Solver) Minimize(ctx context.Context, h Hessian, g, x []float64, set domain.Domain) error {
 	q := quadratic{Solver: s, ctx: ctx, h: h, diagonal: h.Diagonal(), g: g, x: x}
 	if matrix, ok := h.(*Matrix); ok {
-		q.exact, q.system = true, &cholesky{ctx: ctx, matrix: matrix}
+		if matrix.factor == nil {
+			matrix.factor = &cholesky{matrix: matrix}
+		}
+		q.exact, q.system, matrix.factor.ctx = true, matrix.factor, ctx
 	} else {
 		q.system = &conjugate{h: h}
 	}
@@ -89,7 +109,7 @@ type quadratic struct {
 // system solves linear equations in the free variables. Its vectors have an
 // entry for every variable.
 type system interface {
-	// open takes the free variables, and a diagonal to use instead of the Hessian's.
+	// open takes the free variables, which it may reorder, and a diagonal to use instead of the Hessian's.
 	open(free []int, diagonal []float64) error
 	// drop fixes the variable at a position among the free ones.
 	drop(position int)

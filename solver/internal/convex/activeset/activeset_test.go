@@ -14,7 +14,7 @@ import (
 
 // leastSquares gives AᵀA and −Aᵀb, where A has a zero and a repeated column.
 func leastSquares(rng *rand.Rand, rows, size int, decades float64) (*Matrix, []float64) {
-	h, g := &Matrix{size, make([]float64, size*size)}, make([]float64, size)
+	h, g := &Matrix{Size: size, Values: make([]float64, size*size)}, make([]float64, size)
 	scales, row := make([]float64, size), make([]float64, size)
 	for j := range scales {
 		scales[j] = math.Pow(10, decades*(rng.Float64()-0.5))

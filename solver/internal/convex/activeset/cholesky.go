@@ -11,50 +11,82 @@ import (
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
-// cholesky is a system solved through a factor that follows each drop.
+// cholesky is a system solved through a factor that follows each variable that comes or goes.
 type cholesky struct {
-	ctx    context.Context
-	matrix *Matrix
-	free   []int
-	lower  [][]float64
+	ctx      context.Context
+	matrix   *Matrix
+	diagonal []float64
+	extra    float64 // the damping that made the factor exist
+	free     []int
+	lower    [][]float64
+	wanted   []bool
 
-	values, step, push, cos, sin []float64
+	spare, step, push, cos, sin []float64
 }
 
 var errIndefinite = errors.New("the curvature is not finite: scale down the largest values")
 
 func (c *cholesky) open(free []int, diagonal []float64) error {
-	n := len(free)
 	if c.step == nil {
 		vectors(c.matrix.Size, &c.step, &c.push, &c.cos, &c.sin)
+		c.wanted, c.free, c.lower = make([]bool, c.matrix.Size), make([]int, 0, len(free)), make([][]float64, 0, len(free))
 	}
-	c.free = append(c.free[:0], free...)
-	c.values = slices.Grow(c.values[:0], n*(n+1)/2)[:n*(n+1)/2]
-	c.lower = slices.Grow(c.lower[:0], n)[:n]
-	for i := range c.lower {
-		c.lower[i] = c.values[i*(i+1)/2:][:i+1]
+	if slices.Equal(c.diagonal, diagonal) && c.update(free) {
+		copy(free, c.free)
+		return c.ctx.Err()
 	}
+	c.diagonal = diagonal
 	// Rounding can leave a singular matrix a little indefinite.
-	for extra := 0.0; extra < 1; extra = max(100*extra, 100*leastDamping) {
-		if c.factor(diagonal, extra) || c.ctx.Err() != nil {
+	for c.extra = 0; c.extra < 1; c.extra = max(100*c.extra, 100*leastDamping) {
+		if c.free, c.lower = c.free[:0], c.lower[:0]; c.extend(free) || c.ctx.Err() != nil {
 			return c.ctx.Err()
 		}
 	}
 	return errIndefinite
 }
 
-func (c *cholesky) factor(diagonal []float64, extra float64) bool {
-	for i, row := range c.lower {
-		source := c.matrix.Row(c.free[i])
-		for j, above := range c.lower[:i] {
-			row[j] = (source[c.free[j]] - floats.Dot(row[:j], above[:j])) / above[j]
+// update turns the factor into that of other free variables, unless starting afresh is quicker or safer.
+func (c *cholesky) update(free []int) bool {
+	clear(c.wanted)
+	for _, j := range free {
+		c.wanted[j] = true
+	}
+	leaving := 0
+	for _, j := range c.free {
+		if !c.wanted[j] {
+			leaving++
 		}
-		whole := diagonal[c.free[i]] * (1 + extra)
-		pivot := whole - floats.Dot(row[:i], row[:i])
-		if !(pivot > whole*leastDamping/4) || i%32 == 31 && c.ctx.Err() != nil {
+	}
+	const dropsToFactor = 16 // dropping one variable in so many costs about a whole factor
+	if leaving > 1+len(c.free)/dropsToFactor {
+		return false
+	}
+	for position := len(c.free) - 1; position >= 0; position-- {
+		if j := c.free[position]; c.wanted[j] {
+			c.wanted[j] = false
+		} else {
+			c.drop(position)
+		}
+	}
+	return c.extend(slices.DeleteFunc(slices.Clone(free), func(j int) bool { return !c.wanted[j] }))
+}
+
+// extend adds a row to the factor for each of some variables.
+func (c *cholesky) extend(entering []int) bool {
+	if need := len(entering) * (2*len(c.free) + len(entering) + 1) / 2; len(c.spare) < need {
+		c.spare = make([]float64, need)
+	}
+	for count, j := range entering {
+		i := len(c.free)
+		row := c.spare[: i+1 : i+1]
+		known := c.forward(row, c.matrix.Row(j))
+		whole := c.diagonal[j] * (1 + c.extra)
+		pivot := whole - floats.Dot(known, known)
+		if !(pivot > whole*leastDamping/4) || count%32 == 31 && c.ctx.Err() != nil {
 			return false
 		}
-		row[i] = math.Sqrt(pivot)
+		row[i], c.spare = math.Sqrt(pivot), c.spare[i+1:]
+		c.free, c.lower = append(c.free, j), append(c.lower, row)
 	}
 	return true
 }
@@ -89,10 +121,19 @@ func (c *cholesky) solve(d, g, normal []float64) error {
 	return nil
 }
 
-// forward solves L·out = the free entries of v.
+// forward solves L·out = the free entries of v, a strip of rows at a time.
 func (c *cholesky) forward(out, v []float64) []float64 {
-	for i, row := range c.lower {
-		out[i] = (v[c.free[i]] - floats.Dot(row[:i], out[:i])) / row[i]
+	const strip = 8
+	for from := 0; from < len(c.lower); from += strip {
+		to := min(from+strip, len(c.lower))
+		kernel.RowDots(out[from:to], c.lower[from:], out[:from])
+		for i := from; i < to; i++ {
+			row, rest := c.lower[i], v[c.free[i]]-out[i]
+			for k := from; k < i; k++ {
+				rest -= row[k] * out[k]
+			}
+			out[i] = rest / row[i]
+		}
 	}
 	return out[:len(c.lower)]
 }

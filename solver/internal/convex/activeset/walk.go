@@ -20,6 +20,7 @@ type walk struct {
 	simplex      bool
 	tight        bool
 	free         []int
+	entering     []int
 	damped       []float64
 	gained       float64 // how far the quadratic has fallen
 
@@ -60,7 +61,7 @@ func (w *walk) run() error {
 	for round := range rounds {
 		// The first round may start anywhere on its face, where the multiplier means little.
 		released := round > 0 && w.release()
-		if widened := w.widen(!released); round > 0 && !widened && !released {
+		if widened := w.widen(!released && (round > 0 || !w.frugal())); round > 0 && !widened && !released {
 			break
 		}
 		if err := w.system.open(w.free, w.damped); err != nil {
@@ -80,57 +81,6 @@ func (w *walk) run() error {
 	return nil
 }
 
-// multiplier is the price of the sum's limit. It trusts the flattest variables
-// most, since their gradients are the least disturbed by a small move.
-func (w *walk) multiplier() float64 {
-	var sum, weight float64
-	if w.tight {
-		for j, x := range w.x {
-			if x != 0 {
-				sum -= w.sign[j] * w.g[j] / w.damped[j]
-				weight += 1 / w.damped[j]
-			}
-		}
-	}
-	if weight == 0 {
-		return 0
-	}
-	return sum / weight
-}
-
-// release lets the point leave the surface of an l1 ball if that would gain.
-func (w *walk) release() bool {
-	if w.simplex || w.multiplier() >= 0 {
-		return false
-	}
-	w.tight = false
-	return true
-}
-
-// widen frees the variables inside their intervals and, if admit is set, those
-// that would gain by leaving a limit. It reports whether there are any such.
-func (w *walk) widen(admit bool) (widened bool) {
-	price := w.multiplier()
-	w.free = w.free[:0]
-	for j, x := range w.x {
-		if w.inside(j) {
-			w.free = append(w.free, j)
-			continue
-		}
-		slope := w.g[j]
-		if w.sign != nil {
-			if !w.simplex {
-				w.orient(j, -slope)
-			}
-			slope += price * w.sign[j]
-		}
-		if admit && (slope < 0 && x < w.upper[j] || slope > 0 && x > w.lower[j]) {
-			w.free, widened = append(w.free, j), true
-		}
-	}
-	return widened
-}
-
 // move takes Newton's step on the face as far as the domain allows, and reports
 // whether that was all the way.
 func (w *walk) move() (settled bool, err error) {
@@ -147,7 +97,7 @@ func (w *walk) move() (settled bool, err error) {
 		return false, err
 	}
 	jumped := 0.0
-	if reach < 1 {
+	if reach < 1 && (blocker >= 0 || !w.exact) {
 		if jumped, err = w.tryJumps(reach, gain); err != nil {
 			return false, err
 		}

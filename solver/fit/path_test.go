@@ -1,0 +1,188 @@
+package fit
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+func mustPath(t testing.TB, rows Rows, p Problem, s PathSettings) []PathPoint {
+	t.Helper()
+	points, err := Path(t.Context(), rows, p, s)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return points
+}
+
+func (p PathPoint) dense(features int) []float64 {
+	w := make([]float64, features*len(p.Intercepts))
+	for _, entry := range p.Weights {
+		w[entry.Feature] = entry.Value
+	}
+	return w
+}
+
+// Each point has the loss that the formulas give it, and the floor of its gap lies below a fit made from scratch.
+func TestPathProvesEveryPoint(t *testing.T) {
+	for _, c := range []struct {
+		shape synthetic
+		p     Problem
+	}{
+		{synthetic{rows: 3000, dense: 12, decades: 3, noise: 1, weighted: true, awkward: true}, Problem{}},
+		{synthetic{rows: 500, dense: 6}, Problem{NoIntercept: true, Standardize: true}},
+		{synthetic{rows: 500, dense: 6}, Problem{}},
+		{synthetic{rows: 60, dense: 1500, noise: 0.5}, Problem{Standardize: true}},
+		{synthetic{rows: 60, dense: 1500, noise: 0.5, weighted: true}, Problem{Loss: Logistic}},
+		{synthetic{rows: 200, dense: 2, sparse: 200, noise: 1}, Problem{Loss: SquaredHinge}},
+		{synthetic{rows: 200, dense: 8, noise: 1}, Problem{Loss: Huber, Domain: L2}},
+		{synthetic{rows: 200, dense: 8, noise: 1}, Problem{Lower: []float64{0}}},
+		{synthetic{rows: 200, dense: 8, noise: 1}, Problem{Free: []int{3}}},
+	} {
+		rows := c.shape.generate(1, c.p.Loss)
+		points := mustPath(t, rows, c.p, PathSettings{Folds: -1})
+		for k, point := range points {
+			want := plainLoss(rows, c.p.Loss, point.dense(rows.Features), point.Intercepts[0])
+			if len(points) != 100 || math.Abs(point.Objective-want) > 1e-7*want+1e-15 || point.Status != Converged ||
+				k > 0 && point.Radius <= points[k-1].Radius || point.Chosen || !math.IsNaN(point.HeldOut) {
+				t.Fatalf("%+v, point %d of %d: %+v, want the loss %v", c, k, len(points), point, want)
+			}
+			if c.p.Radius = point.Radius; k%33 == 0 {
+				alone, err := Solve(t.Context(), rows, c.p, Settings{Tolerance: 1e-9})
+				if err != nil || point.Objective-point.Gap > alone.Objective*(1+1e-9)+1e-15 || point.Objective > alone.Objective*(1+2e-5)+1e-12 {
+					t.Errorf("%+v: objective %v and gap %v, but %v alone (%v)", c, point.Objective, point.Gap, alone.Objective, err)
+				}
+			}
+		}
+	}
+}
+
+func TestHeldOutIsThatOfFitsWithoutEachFold(t *testing.T) {
+	for _, loss := range []Loss{Squared, Logistic} {
+		rows := synthetic{rows: 600, dense: 8, noise: 1}.generate(2, loss)
+		for i := range rows.Target {
+			rows.Fold = append(rows.Fold, uint64(i%3))
+		}
+		for _, point := range mustPath(t, rows, Problem{Loss: loss}, PathSettings{Radii: []float64{2, 0.5, 1, 1.5}}) {
+			var losses []float64
+			for fold := range 3 {
+				r := mustSolve(t, rows.where(func(i int) bool { return i%3 != fold }), Problem{Loss: loss, Radius: point.Radius}, Settings{})
+				losses = append(losses, plainLoss(rows.where(func(i int) bool { return i%3 == fold }), loss, r.Weights, r.Intercept))
+			}
+			mean := floats.Sum(losses) / 3
+			floats.AddConst(-mean, losses)
+			if spread := floats.Norm(losses, 2) / math.Sqrt(3*2); math.Abs(point.HeldOut/mean-1) > 2e-4 || math.Abs(point.HeldOutError/spread-1) > 1e-2 {
+				t.Errorf("%s, radius %v: got %v ± %v, want %v ± %v", loss, point.Radius, point.HeldOut, point.HeldOutError, mean, spread)
+			}
+		}
+	}
+}
+
+func TestPathChoosesTheDefaultRadius(t *testing.T) {
+	for seed := range uint64(12) {
+		p := Problem{Loss: losses[seed%4], Domain: domains[seed/4%2]}
+		rows := synthetic{rows: 120, dense: 15, noise: 1}.generate(seed, p.Loss)
+		points := mustPath(t, rows, p, PathSettings{})
+		chosen, least := points[slices.IndexFunc(points, func(p PathPoint) bool { return p.Chosen })], math.Inf(1)
+		for _, point := range points {
+			least = min(least, point.HeldOut)
+		}
+		if radius := mustSolve(t, rows, p, Settings{}).Radius; radius != chosen.Radius || chosen.HeldOut > least*(1+1e-3) {
+			t.Errorf("%+v: the path chooses %v with the loss %v, the least being %v, and Solve chooses %v", p, chosen.Radius, chosen.HeldOut, least, radius)
+		}
+	}
+}
+
+func TestCopiesAreHeldOutTogether(t *testing.T) {
+	for _, loss := range []Loss{Squared, Logistic} {
+		for _, shape := range []synthetic{{rows: 50, dense: 80, noise: 0.6}, {rows: 60, dense: 1, sparse: 200, noise: 0.6}} {
+			rows := shape.generate(3, loss)
+			var copied Rows
+			copied.pick(&rows, slices.Repeat(allOf(shape.rows), 5))
+			once, five := mustSolve(t, rows, Problem{Loss: loss}, Settings{}).Radius, mustSolve(t, copied, Problem{Loss: loss}, Settings{}).Radius
+			if math.Abs(five/once-1) > 0.1 {
+				t.Errorf("%s, %+v: the radius is %v, but %v with five copies of each row", loss, shape, once, five)
+			}
+		}
+	}
+}
+
+// Rows of one category are equal without being copies. Held out together, they would teach nothing.
+func TestCategoriesAreNotCopies(t *testing.T) {
+	for _, flipped := range []float64{0, 0.1} {
+		for _, categories := range []int{2, 30} {
+			rng, rows := rand.New(rand.NewPCG(1, 2)), Rows{Features: categories + int(10*flipped)}
+			for i := range 900 {
+				row, y := make([]float64, rows.Features), float64(1-i%2*2)
+				row[len(row)-1], row[i%categories] = 10*flipped, 1
+				if rng.Float64() < flipped {
+					y = -y
+				}
+				rows.Dense, rows.Target = append(rows.Dense, row), append(rows.Target, y)
+			}
+			if r := mustSolve(t, rows, Problem{Loss: Logistic}, Settings{}); r.Objective > 4*flipped+0.01 {
+				t.Errorf("%d categories, %v flipped: the radius %v leaves the loss %v", categories, flipped, r.Radius, r.Objective)
+			}
+		}
+	}
+}
+
+// With little noise, a radius that is off by a hundredth does several times worse than the best.
+func TestRadiusIsSharpWithLittleNoise(t *testing.T) {
+	var ratios []float64
+	for seed := range uint64(5) {
+		all := synthetic{rows: 1100, dense: 200, noise: 0.003}.generate(seed, Squared)
+		rows, fresh, least := all.slice(0, 100), all.slice(100, 1100), math.Inf(1)
+		var radii []float64
+		for radius := 2.04; radius < 2.15; radius += 0.002 { // the planted weights sum to 2.083
+			radii = append(radii, radius)
+		}
+		for _, point := range mustPath(t, rows, Problem{}, PathSettings{Radii: radii, Folds: -1}) {
+			least = min(least, plainLoss(fresh, Squared, point.dense(200), point.Intercepts[0]))
+		}
+		r := mustSolve(t, rows, Problem{}, Settings{})
+		ratios = append(ratios, plainLoss(fresh, Squared, r.Weights, r.Intercept)/least)
+	}
+	if slices.Sort(ratios); ratios[2] > 1.15 {
+		t.Errorf("the loss on fresh rows is %v times the least possible", ratios)
+	}
+}
+
+func TestBadPaths(t *testing.T) {
+	rows := synthetic{rows: 20, dense: 2, noise: 1}.generate(1, Squared)
+	for want, spoil := range map[string]func(*Rows, *Problem, *PathSettings){
+		"folds must be":   func(_ *Rows, _ *Problem, s *PathSettings) { s.Folds = 1 },
+		"above 0, got -1": func(_ *Rows, _ *Problem, s *PathSettings) { s.Radii = []float64{1, -1} },
+		"radii of the":    func(_ *Rows, p *Problem, _ *PathSettings) { p.Domain = Simplex },
+		"of its own":      func(_ *Rows, p *Problem, _ *PathSettings) { p.Radius = 1 },
+		"every feature":   func(_ *Rows, p *Problem, _ *PathSettings) { p.Free = []int{0, 1} },
+		"the same fold":   func(r *Rows, _ *Problem, _ *PathSettings) { r.Fold = make([]uint64, 20) },
+		"at the radius 1": func(_ *Rows, p *Problem, s *PathSettings) { p.Lower, s.Radii = []float64{1}, []float64{1, 5} },
+	} {
+		rows, p, s := rows, Problem{}, PathSettings{}
+		spoil(&rows, &p, &s)
+		if _, err := Path(t.Context(), rows, p, s); !strings.Contains(fmt.Sprint(err), want) {
+			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
+
+func BenchmarkPath(b *testing.B) {
+	for _, shape := range []synthetic{{rows: 500, dense: 20_000, noise: 1}, {rows: 200_000, dense: 100, noise: 1}} {
+		for _, loss := range []Loss{Squared, Logistic} {
+			for _, folds := range []int{-1, 5} {
+				b.Run(fmt.Sprintf("%dx%d/%s/folds=%d", shape.rows, shape.dense, loss, max(0, folds)), func(b *testing.B) {
+					rows := shape.generate(1, loss)
+					for b.Loop() {
+						mustPath(b, rows, Problem{Loss: loss}, PathSettings{Folds: folds})
+					}
+				})
+			}
+		}
+	}
+}

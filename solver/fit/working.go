@@ -1,0 +1,86 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// pull is how fast the total loss falls as a variable of u rises.
+func (j *job) pull(p *point, variable int) float64 {
+	pull := -p.sums.Gradient[variable]
+	if j.layout == nil {
+		pull += j.centre[variable] * p.sums.Slope
+	}
+	return pull / j.deviation(variable)
+}
+
+// fewVariables are not worth choosing among.
+const fewVariables = 128
+
+// hasSparseDomain says that most variables may well be 0, and that a step can leave them out.
+func (j *job) hasSparseDomain() bool { return j.Cut == nil && (j.Domain == L1 || j.Domain == Simplex) }
+
+// workingSet is the variables that the next step may change, in increasing order. In a sparse domain these
+// are the ones in use and the steepest of the rest, unless the last set still has all that would gain.
+func (j *job) workingSet(p *point, last []int) []int {
+	if j.features <= fewVariables || !j.hasSparseDomain() || j.screened {
+		if last != nil {
+			return last
+		}
+		return allOf(j.features)
+	}
+	var working []int
+	price := math.Inf(1) // the least pull among the variables in use
+	for variable, value := range p.u {
+		if value != 0 {
+			working, price = append(working, variable), min(price, j.pull(p, variable)*math.Copysign(1, value))
+		}
+	}
+	if working == nil {
+		price = 0
+	}
+	type candidate struct {
+		variable int
+		pull     float64
+	}
+	var unused []candidate
+	gaining, enough := 0, last != nil
+	for variable, value := range p.u {
+		pull := j.pull(p, variable)
+		if j.Domain == L1 {
+			pull = math.Abs(pull)
+		}
+		if value != 0 || pull > price {
+			_, listed := slices.BinarySearch(last, variable)
+			enough = enough && listed
+		}
+		const hopeless = 0.3 // so far below the price, a variable will not be needed soon
+		if value == 0 && pull >= price-hopeless*math.Abs(price) {
+			if unused = append(unused, candidate{variable, pull}); pull > price {
+				gaining++
+			}
+		}
+	}
+	if enough {
+		return last
+	}
+	slices.SortFunc(unused, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.pull, a.pull), a.variable-b.variable) })
+	room := max(fewVariables/2, min(len(working), gaining+len(working)/spareShare))
+	for _, c := range unused[:min(len(unused), room)] {
+		working = append(working, c.variable)
+	}
+	slices.Sort(working)
+	return working
+}
+
+// spareShare is the share, inverted, by which a working set exceeds what is needed, so that it lasts a few steps.
+const spareShare = 3
+
+func allOf(n int) []int {
+	all := make([]int, n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
