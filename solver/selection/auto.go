@@ -42,7 +42,7 @@ func (r *run) auto() (polish.Answer, error) {
 }
 
 func (r *run) continuousMethod() Method {
-	if r.traits.Monotone {
+	if r.traits.Monotone || len(r.limits.Witness) > 0 { // NMSCG needs limits that the empty set meets
 		return SCG
 	}
 	return NMSCG
@@ -75,10 +75,13 @@ func (r *run) patience() int { return 20 + 2*r.traits.Items }
 func (r *run) searchFromGreedy() polish.Answer {
 	s := polish.NewSearch(r.ctx, r.f, r.limits)
 	r.greedy(s, false)
-	if r.prover.ByGains(s); r.prover.Settles(s.Value()) {
+	if r.prover.ByGains(s); r.prover.Settles(s.Answer().Value) {
 		return s.Answer()
 	}
 	s.Descend(s.Work() + r.effort())
+	if r.proveQuickly(s); r.prover.Settles(s.Answer().Value) {
+		return s.Answer()
+	}
 	return r.proveAndExplore(s)
 }
 

@@ -3,22 +3,33 @@ package selection
 import (
 	"context"
 	"errors"
+	"math"
 	"math/rand/v2"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 )
 
-// Function is a submodular set function that is 0 on the empty set. Any number
+// Function is a submodular set function, or for Distance minus one. Any number
 // of solves may share one.
 type Function struct{ f objective.Function }
 
-// Value is the function's value at a set of distinct items.
+// Value is the function's value at a set of distinct items; NaN if it leaves a user out of reach.
 func (f Function) Value(set []int) float64 {
-	picked, total := f.f.NewSet(context.Background(), false), 0.0
-	for _, item := range set {
-		total += picked.Add(item)
+	return reported(f.f.Traits(), objective.Value(context.Background(), f.f, set))
+}
+
+// Unreached is the first user whom a set leaves out of reach, or -1. Only Distance without a Cap has any.
+func (f Function) Unreached(set []int) int { return objective.Unreached(f.f, set) }
+
+// reported is a function's own value as a caller sees it.
+func reported(traits objective.Traits, value float64) float64 {
+	switch {
+	case traits.Strict && value < traits.Worst:
+		return math.NaN()
+	case traits.Negated:
+		return 0 - value/traits.Divisor // never −0
 	}
-	return total / f.f.Traits().Divisor
+	return value / traits.Divisor
 }
 
 func wrap(f objective.Function, err error) (Function, error) {

@@ -9,7 +9,7 @@ import (
 // curvature is 1 − min over items of f(j | all the others) / f({j}), over the
 // items that can be picked.
 func (r *run) curvature() float64 {
-	if _, everyPair := r.f.(objective.Sketcher); everyPair || !r.traits.Monotone || r.traits.Estimated {
+	if _, everyPair := r.f.(objective.Sketcher); everyPair || !r.traits.Monotone || r.traits.Estimated || r.traits.Negated {
 		return math.NaN()
 	}
 	all := r.f.NewSet(r.ctx, false)
@@ -36,7 +36,7 @@ func (r *run) curvature() float64 {
 func (r *run) guarantee(curvature float64) float64 {
 	method := r.settings.Method
 	switch {
-	case r.limits.Cost != nil, r.traits.Penalised:
+	case !r.limits.Matroid(), r.traits.Penalised:
 		return math.NaN()
 	case method == NMSCG, method == Auto && !r.traits.Monotone:
 		return 1 / math.E

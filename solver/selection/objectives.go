@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
@@ -22,6 +23,9 @@ const (
 	// Cut reads rows as undirected edges, and is the total weight of those with
 	// exactly one end in the set. It is not monotone.
 	Cut Kind = "cut"
+	// Distance reads values as distances, and is the least in the set, or Cap if that is less. Less is better.
+	// A missing pair is out of reach, and without a Cap a set must reach every user.
+	Distance Kind = "distance"
 )
 
 // objectives lists every kind, the default first. SQL, its checks and the cluster follow from it.
@@ -36,6 +40,7 @@ var objectives = []struct {
 	{Probabilistic, Needs{Most: 1}, plain(objective.Probabilistic)},
 	{Saturated, Needs{Parameter: "cap", Required: true}, objective.Saturated},
 	{Cut, Needs{Graph: true}, plain(objective.Cut)},
+	{Distance, Needs{Parameter: "cap"}, objective.Distance},
 }
 
 // Needs is what a kind asks of its input. It may gain fields.
@@ -86,7 +91,7 @@ type Objective struct {
 	Kind Kind
 	// Power is in (0, 1]; 0 means 0.5.
 	Power float64
-	// Cap is above 0; 0 means 1.
+	// Cap is above 0; 0 means 1, or for Distance none.
 	Cap float64
 }
 
@@ -101,6 +106,8 @@ func FromRatings(ctx context.Context, table *ratings.Table, o Objective) (Functi
 		return Function{}, fmt.Errorf("unknown objective %q", o.Kind)
 	case needs.Parameter == "power":
 		return wrap(build(ctx, table, cmp.Or(o.Power, 0.5)))
+	case o.Kind == Distance:
+		return wrap(build(ctx, table, cmp.Or(o.Cap, math.Inf(1))))
 	}
 	return wrap(build(ctx, table, cmp.Or(o.Cap, 1)))
 }

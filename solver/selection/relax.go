@@ -98,7 +98,7 @@ func (r *run) observe(t int, x []float64) {
 // record traces the value after t batches.
 func (r *run) record(t int, value float64) {
 	r.log.Iterations, r.log.Samples = t, t*r.settings.Batch
-	r.log.Record(TracePoint{t, r.log.Samples, saturatingProduct(r.log.Samples, r.traits.Items), value / r.traits.Divisor, r.log.Elapsed()})
+	r.log.Record(TracePoint{t, r.log.Samples, saturatingProduct(r.log.Samples, r.traits.Items), r.reported(value), r.log.Elapsed()})
 }
 
 func saturatingProduct(a, b int) int {
@@ -132,7 +132,7 @@ func (r *run) extension(x []float64) float64 {
 			value, _ := f.Value(r.ctx, set, mostTerms) // Solve reports a cancellation
 			total += value
 		} else {
-			total += Function{r.f}.Value(set) * r.traits.Divisor
+			total += objective.Value(r.ctx, r.f, set)
 		}
 	}
 	return total / draws

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"strconv"
 	"time"
 
 	"github.com/duckwolfe/duckwolfe/solver"
@@ -19,6 +21,8 @@ import (
 // run is one solve, with every default filled in.
 type run struct {
 	ctx      context.Context
+	problem  Problem
+	hasBonus bool
 	f        objective.Function
 	traits   objective.Traits
 	limits   *limits.Limits
@@ -29,23 +33,55 @@ type run struct {
 	result   Result
 }
 
-func newRun(ctx context.Context, problem Problem, settings Settings) (*run, error) {
-	started := time.Now()
-	l, err := problem.checkedLimits()
-	if err != nil {
+func newRun(ctx context.Context, problem Problem, settings Settings) (r *run, err error) {
+	if problem.Function.f == nil {
+		return nil, errors.New("selection: the problem has no function")
+	}
+	if problem.Name == nil {
+		problem.Name = strconv.Itoa
+	}
+	if problem.UserName == nil {
+		problem.UserName = strconv.Itoa
+	}
+	r = &run{ctx: ctx, problem: problem, f: problem.Function.f, hasBonus: problem.Bonus != nil, settings: settings, started: time.Now()}
+	r.traits, r.log.Began = r.f.Traits(), r.started
+	if r.limits, err = problem.Limits.checked(r.traits.Items, problem.Name); err != nil {
 		return nil, err
 	}
-	if settings.Iterations < 0 || settings.Batch < 0 {
-		return nil, errors.New("selection: Iterations and Batch must not be negative")
+	if err := r.check(); err != nil {
+		return nil, err
 	}
-	if settings.Method == SGA && (l.Cost != nil || l.Independent != nil) {
-		return nil, errors.New("method 'sga' projects onto k and quotas only: choose another method for these limits")
+	if r.hasBonus {
+		if r.f, err = objective.WithBonus(ctx, r.f, problem.Bonus); err != nil {
+			return nil, err
+		}
+		r.traits = r.f.Traits()
 	}
-	f := problem.Function.f
-	r := &run{ctx: ctx, f: f, traits: f.Traits(), limits: l, settings: settings, prover: bound.NewProver(f, l), started: started}
-	r.log.Began = started
+	if r.limits.Rows != nil {
+		if err := r.findWitness(); err != nil {
+			return nil, err
+		}
+	}
+	r.prover = bound.NewProver(r.f, r.limits)
 	r.fillDefaults()
 	return r, r.settings.Rho.Validate()
+}
+
+func (r *run) check() error {
+	s, bonus := r.settings, r.problem.Bonus
+	switch {
+	case s.Iterations < 0 || s.Batch < 0:
+		return errors.New("selection: Iterations and Batch must not be negative")
+	case s.Tol != nil && !(*s.Tol >= 0 && *s.Tol < math.Inf(1)) || s.TimeLimit < 0 || s.Alternatives < 0:
+		return errors.New("selection: Tol, TimeLimit and Alternatives must be finite and not negative")
+	case r.traits.Estimated && (s.Tol != nil || s.TimeLimit > 0):
+		return errors.New("selection: nothing can be proved of a stochastic function, so it takes no Tol or TimeLimit")
+	case s.Method == SGA && (!r.limits.Matroid() || r.limits.Independent != nil):
+		return errors.New("method 'sga' projects onto k and quotas only: choose another method for these limits")
+	case r.hasBonus && (len(bonus) != r.traits.Items || slices.ContainsFunc(bonus, func(b float64) bool { return !(math.Abs(b) <= 1e100) })):
+		return errors.New("each item needs one bonus between -1e100 and 1e100")
+	}
+	return r.checkReach()
 }
 
 // fillDefaults makes a batch about as much work as the oracle, and all the
@@ -59,6 +95,11 @@ func (r *run) fillDefaults() {
 	oracleWork := n
 	if !r.limits.Uniform() || !r.traits.Monotone {
 		oracleWork *= 8
+	}
+	if r.limits.Rows != nil { // the oracle is a linear program, and the point only seeds a search
+		const pivots, mostSteps = 20, 200
+		oracleWork += pivots * len(r.limits.Rows.Index)
+		s.Iterations = cmp.Or(s.Iterations, min(max(mostSteps/4, r.effort()/oracleWork), mostSteps))
 	}
 	if _, sketched := r.f.(objective.Sketcher); sketched { // each sample is itself a pass over the items
 		s.Batch, s.Iterations = cmp.Or(s.Batch, 24), cmp.Or(s.Iterations, 100)
@@ -97,6 +138,7 @@ func (r *run) solve() (polish.Answer, error) {
 		if err := r.batchGreedy(s); err != nil {
 			return polish.Answer{}, err
 		}
+		r.meetConstraints(s)
 	case SCG, NMSCG, FW, SGA:
 		round, err := r.relax(r.ctx, r.settings.Method)
 		if err != nil {
@@ -127,15 +169,17 @@ func (r *run) greedy(s *polish.Search, traced bool) {
 	observe := func(value float64) {
 		if traced {
 			trace.Count(1, r.traits.Terms)
-			trace.Record(TracePoint{trace.Iterations, trace.Samples, s.Evaluations * r.traits.Terms, value / r.traits.Divisor, trace.Elapsed()})
+			trace.Record(TracePoint{trace.Iterations, trace.Samples, s.Evaluations * r.traits.Terms, r.reported(value), trace.Elapsed()})
 		}
 	}
 	s.Fill(false, observe)
+	r.meetConstraints(s)
 	if r.limits.Cost != nil {
 		byGain, traceByGain := s.Answer(), trace
 		s.MoveTo(nil)
 		trace = solver.Recorder[TracePoint]{Began: r.started}
-		if s.Fill(true, observe); byGain.Beats(s.Answer()) {
+		s.Fill(true, observe)
+		if r.meetConstraints(s); byGain.Beats(s.Answer()) {
 			s.MoveTo(byGain.Items)
 			trace = traceByGain
 		}
@@ -143,7 +187,14 @@ func (r *run) greedy(s *polish.Search, traced bool) {
 	if traced {
 		r.log = trace
 	}
-	if k := float64(r.limits.Groups[0].Quota); r.limits.Uniform() && r.traits.Monotone && k > 0 {
+	if k := float64(r.limits.Groups[0].Quota); r.limits.Uniform() && r.traits.Monotone && r.traits.Base == 0 && k > 0 {
 		r.prover.Offer(s.Value() / (1 - math.Pow(1-1/k, k))) // Nemhauser, Wolsey and Fisher
+	}
+}
+
+// meetConstraints mends a set that was built by adding only, which may have missed a minimum.
+func (r *run) meetConstraints(s *polish.Search) {
+	if r.limits.Rows != nil {
+		s.Repair(s.Answer().Items)
 	}
 }

@@ -5,15 +5,14 @@ package selection
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/duckwolfe/duckwolfe/solver"
-	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/limits"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
@@ -23,30 +22,10 @@ type Problem struct {
 	Limits   Limits
 	// Name, if set, gives an item's name for error messages.
 	Name func(item int) string
-}
-
-// Limits say which sets are feasible. The zero value allows every set.
-type Limits struct {
-	// K is the most items to pick; 0 means any number.
-	K int
-	// Quotas must nest: two that share an item lie one inside the other.
-	Quotas []Quota
-	// Cost, if set, has each item's cost, and the total may not exceed Budget.
-	Cost   []float64
-	Budget float64
-	// Include must be picked, and counts against every limit; Exclude must not.
-	Include, Exclude []int
-	// Independent, if set, is the independence test of a matroid. It may be
-	// called from several goroutines at once, and must not change or keep its
-	// argument. It cannot be combined with quotas or a budget.
-	Independent func(set []int) bool
-}
-
-// Quota allows at most Most of its Items. Name is for error messages.
-type Quota struct {
-	Name  string
-	Items []int
-	Most  int
+	// Bonus, if set, has for each item how much picking it makes the value better, beyond the function. It may be negative.
+	Bonus []float64
+	// UserName, if set, gives a user's name for error messages.
+	UserName func(user int) string
 }
 
 // Method names an algorithm.
@@ -76,14 +55,24 @@ type Settings struct {
 	// Details asks for Result's Fractional, Trace, Curvature and Guarantee,
 	// which take extra work and do not change the picks.
 	Details bool
+	// Tol, if set, makes the solve go on, by branch and bound, until Bound is within
+	// this share of Value. 0 asks for the optimum. Nil is a usual, counted effort.
+	Tol *float64
+	// TimeLimit, if above 0, ends that search after so long; without Tol it is a
+	// search for the optimum. Only this makes an answer depend on the clock.
+	TimeLimit time.Duration
+	// Alternatives, if above 1, is how many different sets to look for.
+	Alternatives int
 }
 
 // Result is a feasible set with its proof. A number that is not known is NaN.
 type Result struct {
 	// Picks is the set, in greedy order.
 	Picks []Pick
-	// Value is the function's value at the set. No feasible set exceeds Bound.
+	// Value is the function's value at the set. No feasible set is better than Bound.
 	Value, Bound float64
+	// RunnersUp has the next best sets found, if Settings.Alternatives asks for them.
+	RunnersUp [][]Pick
 	// Iterations is how many the method made.
 	Iterations int
 	// Elapsed is the time of the solve, without that of finding the curvature.
@@ -100,6 +89,7 @@ type Result struct {
 }
 
 // Pick is an item, its gain over the picks before it, and their value with it.
+// Under Distance a gain is a fall, and both are NaN while some user is out of reach.
 type Pick struct {
 	Item        int
 	Gain, Value float64
@@ -127,15 +117,19 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	if err != nil {
 		return nil, err
 	}
+	best, err := r.finish(answer)
+	if err != nil {
+		return nil, err
+	}
 
 	result := &r.result
-	items, gains := polish.Order(ctx, r.f, slices.Concat(r.limits.Forced, answer.Items))
-	total := 0.0
-	for i, item := range items {
-		total += gains[i]
-		result.Picks = append(result.Picks, Pick{item, gains[i] / r.traits.Divisor, total / r.traits.Divisor})
+	var value float64
+	result.Picks, value = r.picks(best[0].Items)
+	for _, other := range best[1:] {
+		picks, _ := r.picks(other.Items)
+		result.RunnersUp = append(result.RunnersUp, picks)
 	}
-	result.Value, result.Bound = total/r.traits.Divisor, r.prover.Bound()/r.traits.Divisor
+	result.Value, result.Bound = r.reported(value), r.reported(max(value, r.prover.Bound()))
 	if r.traits.Estimated {
 		result.Bound = math.NaN()
 	}
@@ -150,23 +144,26 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	return result, nil
 }
 
-func (p Problem) checkedLimits() (*limits.Limits, error) {
-	if p.Function.f == nil {
-		return nil, errors.New("selection: the problem has no function")
+// picks ranks some free items and the forced ones, and returns the function's own value with them.
+func (r *run) picks(free []int) (picks []Pick, value float64) {
+	items, gains := polish.Order(r.ctx, r.f, slices.Concat(r.limits.Forced, free))
+	values := make([]float64, len(items)+1) // after so many ranks
+	if r.traits.Base == 0 {
+		floats.CumSum(values[1:], gains)
+	} else { // counting up from a base far below would lose digits
+		values[len(items)] = objective.Value(r.ctx, r.f, items)
+		for rank, gain := range slices.Backward(gains) {
+			values[rank] = values[rank+1] - gain
+		}
 	}
-	if p.Name == nil {
-		p.Name = strconv.Itoa
+	for rank, item := range items {
+		pick := Pick{item, gains[rank] / r.traits.Divisor, r.reported(values[rank+1])}
+		if math.IsNaN(r.reported(values[rank])) {
+			pick.Gain = math.NaN()
+		}
+		picks = append(picks, pick)
 	}
-	return p.Limits.checked(p.Function.f.Traits().Items, p.Name)
+	return picks, values[len(items)]
 }
 
-func (l Limits) checked(items int, name func(item int) string) (*limits.Limits, error) {
-	spec := limits.Spec{K: l.K, Cost: l.Cost, Budget: l.Budget, Include: l.Include, Exclude: l.Exclude, Independent: l.Independent}
-	for i, quota := range l.Quotas {
-		if quota.Name == "" {
-			quota.Name = fmt.Sprintf("quota %d", i)
-		}
-		spec.Quotas = append(spec.Quotas, limits.Quota(quota))
-	}
-	return limits.New(items, spec, name)
-}
+func (r *run) reported(value float64) float64 { return reported(r.traits, value) }

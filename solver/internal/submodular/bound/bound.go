@@ -25,14 +25,17 @@ type Prover struct {
 func NewProver(f objective.Function, l *limits.Limits) *Prover {
 	p := &Prover{f: f, traits: f.Traits(), limits: l, oracle: l.NewOracle(true)}
 	p.lowest = p.traits.Ceiling
-	p.linear(0, f.Singles())
+	p.linear(p.traits.Base+p.baseError(), f.Singles())
 	return p
 }
+
+// baseError covers the rounding in gains that were found as differences from a large base.
+func (p *Prover) baseError() float64 { return 1e-12 * math.Abs(p.traits.Base) }
 
 // Bound is the lowest bound, raised to cover rounding error. Where all values
 // are multiples of a quantum it is one too, so that it can meet the answer.
 func (p *Prover) Bound() float64 {
-	safe := p.lowest*(1+1e-11) + p.traits.Error
+	safe := p.lowest + 1e-11*math.Abs(p.lowest) + p.traits.Error
 	if q := p.traits.Quantum; q > 0 {
 		return math.Floor(safe/q) * q
 	}
@@ -40,7 +43,9 @@ func (p *Prover) Bound() float64 {
 }
 
 // Settles reports whether the bound shows a value to be the optimum.
-func (p *Prover) Settles(value float64) bool { return p.Bound() <= value*(1+1e-9)+2*p.traits.Error }
+func (p *Prover) Settles(value float64) bool {
+	return p.Bound() <= value+1e-9*math.Abs(value)+2*p.traits.Error
+}
 
 // Offer takes a bound that was proved elsewhere.
 func (p *Prover) Offer(bound float64) { p.lowest = min(p.lowest, bound) }
@@ -52,6 +57,9 @@ func (p *Prover) linear(constant float64, slopes []float64) float64 {
 		bound += slopes[item]
 	}
 	bound += p.oracle.Solve(slopes, nil)
+	if math.Abs(bound) < 0.01*math.Abs(constant) { // the terms cancel, so the sum's own size says nothing of its error
+		bound += limits.Roundoff * math.Abs(constant)
+	}
 	if p.Offer(bound); p.Watch != nil {
 		p.Watch(constant, slopes, bound)
 	}
@@ -62,7 +70,7 @@ func (p *Prover) linear(constant float64, slopes []float64) float64 {
 // feasible sum of its gains.
 func (p *Prover) ByGains(s *polish.Search) {
 	if p.traits.Monotone {
-		p.linear(s.Value(), s.Gains())
+		p.linear(s.Value()+p.baseError(), s.Gains())
 	}
 }
 
@@ -76,6 +84,9 @@ func (p *Prover) ByRelaxation(ctx context.Context, start polish.Answer, work int
 	}
 	const leastPace, proposeEvery = 1e-4, 8
 	relaxation := relaxer.Relax(append(start.Items[:len(start.Items):len(start.Items)], p.limits.Forced...))
+	if relaxation == nil {
+		return
+	}
 	slopes, value := make([]float64, p.traits.Items), start.Value
 	spent := func() int { return relaxation.Work() + p.oracle.Work }
 	pace, lowest, stalled := 0.8, math.Inf(1), 0

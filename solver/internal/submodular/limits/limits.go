@@ -1,5 +1,5 @@
 // Package limits holds the feasible sets of a selection: a size, nested quotas
-// or any other matroid, a budget, and items that must or must not be picked.
+// or any other matroid, a budget, linear constraints, and items that must or must not be picked.
 package limits
 
 import (
@@ -8,6 +8,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/sparse"
 )
 
 // Spec is selection.Limits, which documents it.
@@ -18,6 +21,7 @@ type Spec struct {
 	Budget           float64
 	Include, Exclude []int
 	Independent      func(set []int) bool
+	Constraints      []solver.Constraint
 }
 
 // Quota allows at most Most of its items.
@@ -40,6 +44,14 @@ type Limits struct {
 	Cost        []float64 // nil without a budget
 	Budget      float64
 	Independent func(set []int) bool
+	// Rows is nil without constraints. With them it has the other limits too, and a
+	// subset of a feasible set need not be feasible: Witness must then be set to one that is.
+	Rows    *System
+	Witness []int
+
+	constraints []solver.Constraint
+	columns     sparse.Lines[float64] // of Rows
+	units       []float64             // each row's mean coefficient
 }
 
 // Group is a quota in the tree.
@@ -49,7 +61,20 @@ type Group struct {
 }
 
 // Uniform reports whether the size is the only limit.
-func (l *Limits) Uniform() bool { return len(l.Groups) == 1 && l.Cost == nil && l.Independent == nil }
+func (l *Limits) Uniform() bool { return len(l.Groups) == 1 && l.Independent == nil && l.Matroid() }
+
+// Matroid reports whether the feasible sets are those of a matroid, so that rounding loses nothing.
+func (l *Limits) Matroid() bool { return l.Cost == nil && l.Rows == nil }
+
+// FreeItems lists the free items.
+func (l *Limits) FreeItems() (items []int) {
+	for item, free := range l.Free {
+		if free {
+			items = append(items, item)
+		}
+	}
+	return items
+}
 
 // New checks a spec for n items. name gives an item's name in errors.
 func New(n int, spec Spec, name func(item int) string) (*Limits, error) {
@@ -58,9 +83,7 @@ func New(n int, spec Spec, name func(item int) string) (*Limits, error) {
 	}
 	l := &Limits{
 		Free: slices.Repeat([]bool{true}, n), GroupOf: make([]int32, n), Groups: []Group{{-1, min(n, cmp.Or(spec.K, n))}},
-		Cost: spec.Cost, Independent: spec.Independent,
-		// Costs of 0.1 and 0.2 should fit a budget of 0.3.
-		Budget: spec.Budget * (1 + 1e-13),
+		Cost: spec.Cost, Budget: spec.Budget * (1 + forgiven), Independent: spec.Independent, constraints: spec.Constraints,
 	}
 	quotas, err := l.nest(spec.Quotas, name)
 	if err != nil {
@@ -75,6 +98,9 @@ func New(n int, spec Spec, name func(item int) string) (*Limits, error) {
 	room := l.NewRoom()
 	for item, free := range l.Free {
 		l.Free[item] = free && room.Fits(item)
+	}
+	if len(spec.Constraints) > 0 {
+		l.constrain()
 	}
 	return l, nil
 }
@@ -91,6 +117,13 @@ func (s Spec) check(n int, name func(int) string) error {
 		return errors.New("a budget needs the items' costs")
 	case s.Independent != nil && (s.Cost != nil || s.Quotas != nil):
 		return errors.New("an independence test cannot be combined with quotas or a budget: together they are no matroid")
+	case s.Independent != nil && len(s.Constraints) > 0:
+		return errors.New("an independence test cannot be combined with constraints")
+	}
+	for _, c := range s.Constraints {
+		if err := checkConstraint(c, n); err != nil {
+			return err
+		}
 	}
 	for item, cost := range s.Cost {
 		if !(cost >= 0) || math.IsInf(cost, 0) {
@@ -111,6 +144,9 @@ func (s Spec) check(n int, name func(int) string) error {
 	return nil
 }
 
+// ErrOverlap is the error of quotas that do not nest.
+var ErrOverlap = errors.New("overlaps another quota without lying inside it")
+
 // nest builds the tree of groups, and returns the quota behind each.
 func (l *Limits) nest(quotas []Quota, name func(int) string) ([]Quota, error) {
 	quotas = append([]Quota{{}}, quotas...)
@@ -120,7 +156,7 @@ func (l *Limits) nest(quotas []Quota, name func(int) string) ([]Quota, error) {
 		parent, group := l.GroupOf[quota.Items[0]], int32(len(l.Groups))
 		for _, item := range quota.Items {
 			if l.GroupOf[item] != parent {
-				return nil, fmt.Errorf("%s lists item %s twice, or overlaps another quota without lying inside it", quota.Name, name(item))
+				return nil, fmt.Errorf("%s lists item %s twice, or %w", quota.Name, name(item), ErrOverlap)
 			}
 			l.GroupOf[item] = group
 		}

@@ -22,6 +22,7 @@ type Oracle struct {
 	reached     []int32
 	last        []pick
 	over, under mixture
+	program     *Program // with Rows
 }
 
 // Point is a sparse vector. An item may appear twice; its amounts then add.
@@ -60,6 +61,8 @@ func (o *Oracle) MaximizeBelow(v, d, limit []float64) error {
 func (o *Oracle) Solve(d, limit []float64) float64 {
 	o.Point.Items, o.Point.Amounts = o.Point.Items[:0], o.Point.Amounts[:0]
 	switch {
+	case o.limits.Rows != nil:
+		return o.withinRows(d, limit)
 	case o.limits.Cost != nil:
 		return o.withinBudget(d, limit)
 	case o.limits.Independent != nil:

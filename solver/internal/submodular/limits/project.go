@@ -9,15 +9,9 @@ type Projector struct {
 	active  []int32
 }
 
-// NewProjector ignores any budget or independence test.
+// NewProjector ignores any budget, constraints or independence test.
 func (l *Limits) NewProjector() *Projector {
-	p := &Projector{limits: l, members: make([][]int32, len(l.Groups))}
-	for item, free := range l.Free {
-		for group := l.GroupOf[item]; free && group >= 0; group = l.Groups[group].Parent {
-			p.members[group] = append(p.members[group], int32(item))
-		}
-	}
-	return p
+	return &Projector{limits: l, members: l.members()}
 }
 
 // Project writes to x the point nearest to y. From the inside out, each group

@@ -7,7 +7,8 @@ type Room struct {
 	limits *Limits
 	left   []int
 	budget float64
-	items  []int // with the forced ones; kept only for an independence test
+	items  []int  // with the forced ones; kept only for an independence test
+	tally  *tally // nil without Rows
 }
 
 // NewRoom starts with only the forced items picked.
@@ -16,13 +17,28 @@ func (l *Limits) NewRoom() *Room {
 	for i, group := range l.Groups {
 		r.left[i] = group.Quota
 	}
+	if l.Rows != nil {
+		r.tally = l.newTally()
+	}
 	return r
+}
+
+// Met reports whether the constraints hold. Taking only items that fit keeps all other limits.
+func (r *Room) Met() bool { return r.tally == nil || r.tally.broken == 0 }
+
+// Completes reports whether an item fits, and the constraints would hold with it.
+func (r *Room) Completes(item int) bool {
+	if r.Met() {
+		return r.Fits(item)
+	}
+	harmless, mended := r.tally.judge(item)
+	return harmless && mended == r.tally.broken && r.limits.Free[item]
 }
 
 // Full reports whether the size allows no more items.
 func (r *Room) Full() bool { return r.left[0] <= 0 }
 
-// Fits reports whether an item that is not picked may be.
+// Fits reports whether an item that is not picked may be, without taking the set further from any limit.
 func (r *Room) Fits(item int) bool {
 	l := r.limits
 	if !l.Free[item] || l.Cost != nil && l.Cost[item] > r.budget {
@@ -32,6 +48,10 @@ func (r *Room) Fits(item int) bool {
 		if r.left[group] <= 0 {
 			return false
 		}
+	}
+	if r.tally != nil {
+		harmless, _ := r.tally.judge(item)
+		return harmless
 	}
 	return l.Independent == nil || l.Independent(append(r.items, item))
 }
@@ -60,5 +80,8 @@ func (r *Room) change(item, sign int) {
 	}
 	if l.Cost != nil {
 		r.budget += float64(sign) * l.Cost[item]
+	}
+	if r.tally != nil {
+		r.tally.add(item, -float64(sign))
 	}
 }

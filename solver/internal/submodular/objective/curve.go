@@ -80,6 +80,17 @@ func (c curve) slope(s float64) float64 {
 	return 1
 }
 
+// bend is −φ”(s), for a smooth shape with the given slope there.
+func (c curve) bend(s, slope float64) float64 {
+	switch c.shape {
+	case squareRoot, powered:
+		return (1 - c.parameter) * slope / s
+	case saturating:
+		return slope
+	}
+	return 0
+}
+
 // cost is the work of one call of at.
 func (c curve) cost() int {
 	switch c.shape {

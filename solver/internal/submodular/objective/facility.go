@@ -27,10 +27,13 @@ func FacilityLocation(ctx context.Context, table *ratings.Table) (Function, erro
 
 // facility has each user's items best first, so that the only ones that matter,
 // those above what the user already has, are at the front.
-type facility[V sparse.Real] struct{ users[V] }
+type facility[V sparse.Real] struct {
+	users[V]
+	floors []V // what each user has with no item: 0, except for distances
+}
 
 func newFacility[V sparse.Real](ctx context.Context, matrix *sparse.Matrix[V], weights []float64) (Function, error) {
-	f := &facility[V]{newUsers(matrix, weights)}
+	f := &facility[V]{newUsers(matrix, weights), make([]V, matrix.ByUser.Len())}
 	for user, weight := range f.weights {
 		f.traits.Ceiling += weight * f.top(user)
 	}
@@ -43,19 +46,20 @@ func (f *facility[V]) top(user int) float64 {
 	if _, values := f.ByUser.Line(user); len(values) > 0 {
 		return float64(values[0])
 	}
-	return 0
+	return float64(f.floors[user])
 }
 
 func (f *facility[V]) NewGradient(ctx context.Context, batch int) solver.Objective {
 	return sampledGradient{ctx, batch, f.traits.Divisor, func(d []float64, weight float64, x []float64, rng *rand.Rand) {
-		items, values := f.ByUser.Line(f.draw(rng))
+		user := f.draw(rng)
+		items, values := f.ByUser.Line(user)
 		toss := coins(rng.Uint64())
 		// nextIn finds the user's best item in the random set, from a place on.
 		nextIn := func(at int) (int, float64) {
 			if at = toss.next(items, x, at); at < len(items) {
 				return at, float64(values[at])
 			}
-			return at, 0
+			return at, float64(f.floors[user])
 		}
 		first, best := nextIn(0)
 		for i, item := range items[:first] {
@@ -85,6 +89,11 @@ func (f *facility[V]) Extension(x []float64) (total float64) {
 				total += weight * unserved * chance * float64(value)
 				unserved *= 1 - chance
 			}
+		}
+		if f.traits.Strict && len(values) > 0 { // the floor is only a penalty, so the farthest item stands in
+			total += weight * unserved * float64(values[len(values)-1])
+		} else {
+			total += weight * unserved * float64(f.floors[user])
 		}
 	}
 	return total

@@ -1,8 +1,12 @@
 package objective
 
-import "github.com/duckwolfe/duckwolfe/solver/internal/linalg/sparse"
+import (
+	"math"
 
-// facilityDual is the Lagrangian bound with one price λ ≥ 0 for each user:
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/sparse"
+)
+
+// facilityDual is the Lagrangian bound with one price λ for each user, at least their floor:
 // max of r over S ≤ λ + Σ max(0, r − λ) over S.
 type facilityDual[V sparse.Real] struct {
 	*facility[V]
@@ -22,18 +26,27 @@ type front struct {
 
 func (f *facility[V]) Relax(set []int) Relaxation {
 	n := f.traits.Terms
-	r := &facilityDual[V]{facility: f, prices: make([]float64, n), tops: make([]float64, n),
+	r := &facilityDual[V]{facility: f, prices: f.served(set), tops: make([]float64, n),
 		excess: make([]float64, n), direction: make([]float64, n), fronts: make([]front, n)}
-	for _, item := range set {
-		raters, values := f.ByItem.Line(item)
-		for i, user := range raters {
-			r.prices[user] = max(r.prices[user], float64(values[i]))
-		}
-	}
 	for user := range r.tops {
 		r.tops[user] = f.top(user)
 	}
 	return r
+}
+
+// served is what each user has with a set.
+func (f *facility[V]) served(set []int) []float64 {
+	best := make([]float64, len(f.floors))
+	for user, floor := range f.floors {
+		best[user] = float64(floor)
+	}
+	for _, item := range set {
+		raters, values := f.ByItem.Line(item)
+		for i, user := range raters {
+			best[user] = max(best[user], float64(values[i]))
+		}
+	}
+	return best
 }
 
 func (r *facilityDual[V]) Linear(slopes []float64) (constant float64) {
@@ -68,7 +81,7 @@ func frontAbove[V sparse.Real](values []V, price float64, length int) front {
 	for float64(values[length-1]) <= price {
 		length--
 	}
-	f := front{length: length, last: float64(values[length-1])}
+	f := front{length: length, last: float64(values[length-1]), next: math.Inf(-1)}
 	if length < len(values) {
 		f.next = float64(values[length])
 	}
@@ -109,7 +122,7 @@ func (r *facilityDual[V]) Tighten(items []int32, amounts []float64, drop float64
 	length := 0.0
 	for user, price := range prices {
 		direction := excess[user] + momentum*r.direction[user]
-		blocked := count(direction < 0)&count(price <= 0) | count(direction > 0)&count(price >= r.tops[user])
+		blocked := count(direction < 0)&count(price <= float64(r.floors[user])) | count(direction > 0)&count(price >= r.tops[user])
 		direction *= float64(1 - blocked)
 		r.direction[user] = direction
 		length += r.weights[user] * direction * direction
@@ -119,7 +132,7 @@ func (r *facilityDual[V]) Tighten(items []int32, amounts []float64, drop float64
 	}
 	step := drop / length
 	for user, direction := range r.direction {
-		prices[user] = min(r.tops[user], max(0, prices[user]+step*direction))
+		prices[user] = min(r.tops[user], max(float64(r.floors[user]), prices[user]+step*direction))
 	}
 	r.work += work(8 * len(prices))
 	return true

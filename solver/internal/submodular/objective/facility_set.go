@@ -43,11 +43,22 @@ func (s trackedFacilitySet[V]) StartWith(items []int) (change float64) {
 
 func (f *facility[V]) NewSet(_ context.Context, tracking bool) Set {
 	s := &facilitySet[V]{facility: f, has: make([]bool, f.traits.Items), served: make([]service[V], f.traits.Terms)}
+	for user := 0; user < len(s.served) && f.traits.Base != 0; user++ {
+		s.served[user].best = f.floors[user]
+	}
 	if !tracking {
 		return s
 	}
 	s.gains = slices.Clone(f.singles)
 	return trackedFacilitySet[V]{s}
+}
+
+func (s *facilitySet[V]) Total() (total float64) {
+	for user, served := range s.served {
+		total += s.weights[user] * float64(served.best)
+	}
+	s.work += work(len(s.served))
+	return total
 }
 
 // count is 1 for true. It compiles without a branch, which matters where ties
@@ -111,6 +122,18 @@ func (s *facilitySet[V]) Remove(item int) (change float64) {
 	return change
 }
 
+func (s *facilitySet[V]) Loss(item int, most float64) (loss float64) {
+	s.has[item] = false
+	raters, values := s.ByItem.Line(item)
+	for at := 0; at < len(raters) && loss <= most; at++ {
+		if user := int(raters[at]); s.served[user] == (service[V]{values[at], 1}) {
+			loss += s.weights[user] * (float64(values[at]) - float64(s.findBest(user).best))
+		}
+	}
+	s.has[item], s.work = true, s.work+work(len(raters)+1)
+	return loss
+}
+
 // nextLowered is nextRaised for a removed item, up to the next rater who had no other as good.
 func (s *facilitySet[V]) nextLowered(raters []int32, values []V, at int) int {
 	values, served := values[:len(raters)], s.served
@@ -132,7 +155,7 @@ func (s *facilitySet[V]) findBest(user int) (found service[V]) {
 	for at < len(items) && !has[items[at]] {
 		at++
 	}
-	if at < len(items) {
+	if found.best = s.floors[user]; at < len(items) {
 		for found.best = values[at]; at < len(items) && values[at] >= found.best; at++ {
 			found.ties += count(has[items[at]])
 		}

@@ -10,11 +10,11 @@ import (
 	"github.com/duckwolfe/duckwolfe/solver"
 )
 
-// Function is a submodular set function with f(∅) = 0. It is never changed, so
+// Function is a submodular set function with f(∅) = Traits.Base. It is never changed, so
 // any number of solves may share it.
 type Function interface {
 	Traits() Traits
-	// Singles is f({j}) for each item, or for a Sketcher a bound on it. The
+	// Singles is f({j}) − f(∅) for each item, or for a Sketcher a bound on it. The
 	// caller must not change it.
 	Singles() []float64
 	// NewSet returns the empty set. With tracking it may be a Tracker.
@@ -34,8 +34,13 @@ type Traits struct {
 	PassWork int
 	// Divisor turns a value into the one that is reported.
 	Divisor float64
-	// Ceiling is a value that no set exceeds.
-	Ceiling float64
+	// Base is f(∅), and Ceiling a value that no set exceeds.
+	Base, Ceiling float64
+	// Negated says that the value that is reported is minus that, so that less is better.
+	Negated bool
+	// Strict says that a set worth less than Worst is not allowed.
+	Strict bool
+	Worst  float64
 	// Quantum, if above 0, divides every value of f exactly.
 	Quantum float64
 	// Error is how far a computed value may be from the true one, beyond rounding in float64.
@@ -72,6 +77,29 @@ type FlipTracker interface {
 	TracksLosses()
 }
 
+// Shedder is a Set that can tell what removing a member would lose, without doing so.
+type Shedder interface {
+	// Loss may stop counting once it is above most.
+	Loss(item int, most float64) float64
+}
+
+// Totaller is a Set that can find its value afresh. Adding up changes from a Base far below would lose its digits.
+type Totaller interface {
+	Total() float64
+}
+
+// Value is f at a set of distinct items.
+func Value(ctx context.Context, f Function, items []int) float64 {
+	set, base, total := f.NewSet(ctx, false), f.Traits().Base, 0.0
+	for _, item := range items {
+		total += set.Add(item)
+	}
+	if totaller, ok := set.(Totaller); ok && base != 0 {
+		return totaller.Total()
+	}
+	return base + total
+}
+
 // Starter is a Set that, while empty, takes many items for less than one by one.
 type Starter interface {
 	// StartWith returns the change in f.
@@ -101,7 +129,7 @@ type Extender interface {
 
 // Relaxer is a Function with a family of linear upper bounds.
 type Relaxer interface {
-	// Relax returns the member of the family that is exact at the given set.
+	// Relax returns the member of the family that is exact at the given set, or nil if it has none.
 	Relax(set []int) Relaxation
 }
 
@@ -125,7 +153,7 @@ func quantum[V float32 | float64](values []V) float64 {
 	var quarters int64
 	for _, value := range values {
 		whole := int64(4 * value)
-		if V(whole) != 4*value || whole > 1<<32 {
+		if V(whole) != 4*value || max(whole, -whole) > 1<<32 {
 			return 0
 		}
 		quarters |= whole

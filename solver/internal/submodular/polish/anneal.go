@@ -11,7 +11,7 @@ import (
 // tight, if the set knows what each flip is worth. Objectives such as a cut have
 // local optima far below the best, which Iterate's small kicks cannot leave.
 func (s *Search) Anneal(rng *rand.Rand, until int) (ran bool) {
-	if _, ok := s.set.(objective.FlipTracker); !ok || len(s.members) == 0 {
+	if _, ok := s.set.(objective.FlipTracker); !ok || len(s.members) == 0 || s.limits.Rows != nil {
 		return false
 	}
 	// The temperature falls from where the members are loosely held to where they freeze.

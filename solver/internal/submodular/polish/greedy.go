@@ -20,13 +20,13 @@ func (s *Search) Fill(thrifty bool, observe func(value float64)) {
 			size = -1
 		}
 	}
-	entries := make([]ranked, 0, len(bounds))
+	entries := slices.Grow(s.entries[:0], len(bounds))
 	for item, bound := range bounds {
 		if s.Fits(item) {
 			entries = append(entries, ranked{s.rate(item, bound, thrifty), int32(item), size})
 		}
 	}
-	s.Evaluations += len(entries)
+	s.entries, s.Evaluations = entries, s.Evaluations+len(entries)
 	s.work += 4 * len(bounds)
 
 	score := func(item int, gain float64) float64 { return s.rate(item, gain, thrifty) }
@@ -36,7 +36,7 @@ func (s *Search) Fill(thrifty bool, observe func(value float64)) {
 			q.pop()
 		case int(q[0].size) != len(s.members):
 			s.Evaluations += q.refresh(s.set, len(s.members), score)
-		case s.traits.Monotone || s.wants(s.set.Gain(item)):
+		case s.traits.Monotone || improves(s.value+s.set.Gain(item), s.value):
 			s.Add(item)
 			q.pop()
 			if observe != nil {
@@ -66,11 +66,24 @@ func Order(ctx context.Context, f objective.Function, items []int) (ordered []in
 	return ordered, gains
 }
 
-// Repair moves to a rounded set, which may overspend the budget: its items go
-// in best first for as long as they fit. A monotone set is then filled.
+// Repair moves to a rounded set, which may break the limits: its items go in best first
+// for as long as they fit or, under constraints, it is mended. A monotone set is then filled.
 func (s *Search) Repair(items []int) {
-	thrifty := s.limits.Cost != nil
-	if thrifty {
+	if s.approach(items); s.traits.Monotone {
+		s.Fill(s.limits.Cost != nil, nil)
+	}
+}
+
+// approach moves to a feasible set that is like the given one.
+func (s *Search) approach(items []int) {
+	if s.limits.Rows != nil {
+		s.MoveTo(slices.DeleteFunc(slices.Clone(items), func(item int) bool { return !s.limits.Free[item] }))
+		if !s.Mend(-1) {
+			s.MoveTo(s.limits.Witness)
+		}
+		return
+	}
+	if s.limits.Cost != nil {
 		items = slices.Clone(items)
 		slices.SortFunc(items, func(a, b int) int {
 			if s.rankedAlone(a).beats(s.rankedAlone(b)) {
@@ -87,9 +100,7 @@ func (s *Search) Repair(items []int) {
 			kept = append(kept, item)
 		}
 	}
-	if s.MoveTo(kept); s.traits.Monotone {
-		s.Fill(thrifty, nil)
-	}
+	s.MoveTo(kept)
 }
 
 func (s *Search) rankedAlone(item int) ranked {

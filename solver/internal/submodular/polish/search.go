@@ -40,6 +40,7 @@ type Search struct {
 	Evaluations int
 	work        int
 	shortlist   []ranked
+	entries     []ranked
 	added       []int
 	reached     []int32
 }
@@ -47,7 +48,7 @@ type Search struct {
 // NewSearch starts at the forced items.
 func NewSearch(ctx context.Context, f objective.Function, l *limits.Limits) *Search {
 	s := &Search{ctx: ctx, f: f, traits: f.Traits(), limits: l, set: f.NewSet(ctx, true), room: l.NewRoom(),
-		place: make([]int32, len(l.Free))}
+		place: make([]int32, len(l.Free)), value: f.Traits().Base}
 	if tracker, ok := s.set.(objective.Tracker); ok {
 		s.gains, s.reached = tracker.Gains(), make([]int32, len(l.Free))
 	}
@@ -58,7 +59,20 @@ func NewSearch(ctx context.Context, f objective.Function, l *limits.Limits) *Sea
 }
 
 // Answer is a copy of the current set, in the order that it was built.
-func (s *Search) Answer() Answer { return Answer{slices.Clone(s.members), s.value} }
+func (s *Search) Answer() Answer {
+	s.retotal()
+	return Answer{slices.Clone(s.members), s.value}
+}
+
+// retotal clears the value of the rounding errors that a large base leaves in it.
+func (s *Search) retotal() {
+	if s.traits.Base == 0 {
+		return
+	}
+	if totaller, ok := s.set.(objective.Totaller); ok {
+		s.value = totaller.Total()
+	}
+}
 
 // Value is the value of the current set.
 func (s *Search) Value() float64 { return s.value }
@@ -147,7 +161,7 @@ func (s *Search) rate(item int, gain float64, thrifty bool) float64 {
 	return gain
 }
 
-// wants reports whether a gain is worth an addition. A monotone set is filled.
+// wants reports whether a gain is worth an addition. A monotone set is filled, and one that breaks a constraint is mended.
 func (s *Search) wants(gain float64) bool {
-	return s.traits.Monotone || improves(s.value+gain, s.value)
+	return s.traits.Monotone || improves(s.value+gain, s.value) || !s.room.Met()
 }

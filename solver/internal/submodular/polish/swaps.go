@@ -12,6 +12,7 @@ import (
 // reaches until. Under a budget one item may make way for several.
 func (s *Search) Descend(until int) {
 	thrifty := s.limits.Cost != nil
+	s.retotal()
 	// failed counts the members in a row that nothing replaces.
 	for failed := 0; !s.spent(until); {
 		s.makeShortlist()
@@ -52,7 +53,7 @@ func (s *Search) replace(item int, thrifty bool) bool {
 			break
 		}
 	}
-	if improves(s.value, before) {
+	if improves(s.value, before) && s.room.Met() {
 		return true
 	}
 	s.Add(item)
@@ -73,7 +74,7 @@ func (s *Search) bestAddition(banned int, thrifty bool, least float64) (best int
 	reached := kernel.AtLeast(s.reached, s.gains, least)
 	for _, item := range reached {
 		item, g := int(item), s.gains[item]
-		if score := s.rate(item, g, thrifty); score > top && item != banned && s.Fits(item) {
+		if score := s.rate(item, g, thrifty); score > top && item != banned && s.completes(item) {
 			best, gain, top = item, g, score
 		}
 	}
@@ -86,7 +87,7 @@ func (s *Search) bestAddition(banned int, thrifty bool, least float64) (best int
 		if tried >= leastItems && s.spent(until) {
 			break
 		}
-		if item := int(entry.item); item != banned && s.Fits(item) {
+		if item := int(entry.item); item != banned && s.completes(item) {
 			tried++
 			if g := s.set.Gain(item); s.rate(item, g, thrifty) > top {
 				best, gain, top = item, g, s.rate(item, g, thrifty)
@@ -99,6 +100,8 @@ func (s *Search) bestAddition(banned int, thrifty bool, least float64) (best int
 	}
 	return best, gain
 }
+
+func (s *Search) completes(item int) bool { return !s.has(item) && s.room.Completes(item) }
 
 // makeShortlist ranks the items for a set that does not track gains. The
 // members come first, since one that is swapped out is a good one to swap in.
@@ -128,16 +131,14 @@ func (s *Search) makeShortlist() {
 // that has failed patience times in a row, the work reaches until or the value
 // reaches target. It ends at the best set that it saw.
 func (s *Search) Iterate(rng *rand.Rand, patience, until int, target float64) {
-	var free []int
-	for item, isFree := range s.limits.Free {
-		if isFree {
-			free = append(free, item)
-		}
-	}
-	best := s.Answer()
+	free, best := s.limits.FreeItems(), s.Answer()
 	for failed := 0; failed < patience && len(free) > 0 && best.Value < target && !s.spent(until); failed++ {
 		for range 1 + rng.IntN(3) {
 			s.kick(rng, free)
+		}
+		if !s.room.Met() {
+			s.MoveTo(best.Items)
+			continue
 		}
 		s.Fill(s.limits.Cost != nil, nil)
 		s.Descend(until)
@@ -161,6 +162,11 @@ func (s *Search) kick(rng *rand.Rand, free []int) {
 			item = other
 		}
 		s.work++
+	}
+	if s.limits.Rows != nil {
+		s.flip(item)
+		s.Mend(item)
+		return
 	}
 	if s.has(item) {
 		s.remove(item)
