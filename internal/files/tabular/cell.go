@@ -2,19 +2,18 @@ package tabular
 
 import (
 	"bytes"
-	"regexp"
 	"slices"
-	"time"
 )
 
 // cell is a field without its padding and its outer quotes.
 type cell struct {
 	text   []byte
 	quoted bool
+	stored bool // a workbook's number, date, truth value or error, which has one spelling
 }
 
 // readings is the set of ways in which a cell can be read, besides as text.
-type readings uint16
+type readings uint32
 
 const (
 	asInteger readings = 1 << iota
@@ -27,8 +26,17 @@ const (
 	asTimestamp
 	asZoned
 	asList
+	asDayFirst
+	asMonthFirst
+	asNoOrder // a date that is the same in both orders
 
-	asNumber = asPointNumber | asCommaNumber
+	// These qualify another reading.
+	asRewritten // SQL could not cast the text as it is
+	asAmount    // a number with a unit
+	asCutShort  // a list with "..." in it
+
+	asAnyOrder = asDayFirst | asMonthFirst | asNoOrder
+	asNumber   = asPointNumber | asCommaNumber
 )
 
 func classify(text []byte) readings {
@@ -58,78 +66,46 @@ func classify(text []byte) readings {
 }
 
 func classifyWord(text []byte) readings {
-	switch {
-	case len(text) >= len(time.DateOnly) && text[4] == '-' && isDigit(text[0]):
-		return classifyTime(text)
-	case bytes.EqualFold(text, []byte("true")) || bytes.EqualFold(text, []byte("false")):
+	if bytes.EqualFold(text, []byte("true")) || bytes.EqualFold(text, []byte("false")) {
 		return asBoolean
-	case isNumberList(text):
-		return asList
 	}
-	return 0
-}
-
-// A timestamp holds microseconds, so one with more digits stays text.
-var timeOfDay = regexp.MustCompile(`^[ T](?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?(Z|[+-]\d\d(?::?\d\d)?)?)?$`)
-
-func classifyTime(text []byte) readings {
-	date, rest := text[:len(time.DateOnly)], text[len(time.DateOnly):]
-	if _, err := time.Parse(time.DateOnly, string(date)); err != nil {
-		return 0
-	}
-	if len(rest) == 0 {
-		return asDate | asTimestamp
-	}
-	switch match := timeOfDay.FindSubmatchIndex(rest); {
-	case match == nil:
-		return 0
-	case match[2] >= 0:
-		return asZoned
-	}
-	return asTimestamp
-}
-
-// isNumberList reports whether text is like [1.5, 2] and SQL can cast it.
-func isNumberList(text []byte) bool {
-	if len(text) < 2 || text[0] != '[' || text[len(text)-1] != ']' {
-		return false
-	}
-	inside := bytes.TrimSpace(text[1 : len(text)-1])
-	if len(inside) == 0 {
-		return true
-	}
-	for element := range bytes.SplitSeq(inside, []byte(",")) {
-		element = bytes.TrimSpace(element)
-		_, isNumber := parseNumber(element, '.')
-		plain := isNumber && !isCode(element) && countDigits(element) <= exactDigits &&
-			!slices.ContainsFunc(element, func(b byte) bool { return b == ' ' || b == '\'' || b >= 0x80 })
-		if !plain && string(element) != "NULL" {
-			return false
+	for _, try := range [...]func([]byte) readings{classifyISO, classifyList, classifyWrittenDate} {
+		if found := try(text); found != 0 {
+			return found
 		}
 	}
-	return true
+	return classifyAmount(text)
 }
+
+// isError reports whether a cell is the error of a spreadsheet's formula, which is a missing value.
+func (o *Options) isError(c *cell) bool {
+	if len(c.text) == 0 || c.text[0] != '#' {
+		return false
+	}
+	switch string(c.text) {
+	case "#DIV/0!", "#REF!", "#NAME?", "#NUM!", "#VALUE!", "#NULL!", "#SPILL!", "#CALC!":
+		return c.stored || o.Missing == nil
+	}
+	return c.stored
+}
+
+// NoValue is the texts that stand for a missing value outside text. The first few, notAvailable, do so in text too.
+var (
+	notAvailable = []string{"NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", `\N`}
+	NoValue      = slices.Concat(notAvailable, []string{"", "na", "null", "None"})
+)
+
+const longestNoValue = len("NULL")
 
 // isNA reports whether text is a spelling of a missing value.
 func (o *Options) isNA(text []byte) bool {
 	if o.Missing != nil {
 		return slices.Contains(o.Missing, string(text))
 	}
-	switch string(text) {
-	case "NA", "N/A", "n/a", "#N/A", "<NA>", "NULL", `\N`:
-		return true
-	}
-	return false
+	return len(text) <= longestNoValue && slices.Contains(notAvailable, string(text))
 }
 
 // isNoValue is isNA for a column that is not text, where more is beyond doubt.
 func (o *Options) isNoValue(text []byte) bool {
-	if len(text) == 0 || o.isNA(text) {
-		return true
-	}
-	switch string(text) {
-	case "na", "null", "None":
-		return o.Missing == nil
-	}
-	return false
+	return len(text) == 0 || o.isNA(text) || o.Missing == nil && len(text) <= longestNoValue && slices.Contains(NoValue, string(text))
 }

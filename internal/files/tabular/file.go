@@ -17,6 +17,8 @@ import (
 
 // file is an open file, and how its table is laid out.
 type file struct {
+	files   Files
+	options *Options
 	path    string
 	label   string // for messages
 	closers []io.Closer
@@ -26,10 +28,21 @@ type file struct {
 	line    int           // of pending's first byte
 	ended   bool          // text has no more
 
-	separator string
-	names     []string // "" where the file gives none
-	headed    bool
-	notices   []string
+	separator  string
+	names      []string // "" where the file gives none
+	headed     bool
+	sheetWidth int // 0 unless it is a workbook
+	libsvm     bool
+	lookahead  int // bytes held back, in which a footer may start
+	notices    []string
+	findings   []finding
+}
+
+// finding is a notice about rows that the sample may not have. One of each kind is given for a table.
+type finding struct{ kind, text string }
+
+func (f *file) recordsOf(data []byte, separator string) records {
+	return records{data: data, separator: separator, sheet: f.sheetWidth > 0, comments: f.libsvm}
 }
 
 type sizedReaderAt interface {
@@ -49,16 +62,23 @@ func open(files Files, path string, options *Options) (*file, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &file{path: path, label: fmt.Sprintf("%q", path), closers: []io.Closer{handle}, line: 1, separator: options.Separator}
+	f := &file{files: files, options: options, path: path, label: fmt.Sprintf("%q", path), closers: []io.Closer{handle}, line: 1,
+		separator: options.Separator}
 	if err = f.unwrap(handle, options); err == nil {
 		err = f.readHead()
 	}
 	if err == nil {
-		err = f.findTable(options)
+		err = f.findTable()
 	}
 	if err != nil {
 		f.close()
 		return nil, err
+	}
+	switch footer := options.Footer; {
+	case footer != nil && *footer > 0:
+		f.lookahead = footerSize + *footer*footerRowSize
+	case footer == nil && !f.libsvm:
+		f.lookahead = footerSize
 	}
 	return f, nil
 }
@@ -119,8 +139,8 @@ func peek(r io.Reader) (*bufio.Reader, []byte, error) {
 }
 
 func (f *file) openWorkbook(r io.Reader, options *Options) error {
-	if options.Separator != "" || options.Encoding != "" || options.Decimal == ',' {
-		return fmt.Errorf("separator, encoding and a decimal comma are for text files, and %s is a workbook: leave them out", f.label)
+	if options.Separator != "" || options.Encoding != "" {
+		return fmt.Errorf("separator and encoding are for text files, and %s is a workbook: leave them out", f.label)
 	}
 	sheet, err := xlsx.Read(r, options.Sheet)
 	if err != nil {
@@ -130,7 +150,7 @@ func (f *file) openWorkbook(r io.Reader, options *Options) error {
 		f.notices = append(f.notices, fmt.Sprintf("%s has several sheets, and %q was read: for another, %s",
 			f.label, sheet.Name, pass("sheet := "+statements.Quote(sheet.Others[0]))))
 	}
-	f.text, f.separator = strings.NewReader(sheet.CSV), ","
+	f.text, f.separator, f.sheetWidth = strings.NewReader(sheet.CSV), ",", sheet.Width
 	return nil
 }
 

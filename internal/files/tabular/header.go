@@ -1,42 +1,55 @@
 package tabular
 
 import (
-	"bytes"
 	"fmt"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 )
 
 // findTable finds the separator and the column names, and moves to the data.
-func (f *file) findTable(options *Options) error {
-	if err := f.skipGivenLines(options); err != nil {
+func (f *file) findTable() error {
+	if err := f.skipGivenLines(f.options); err != nil || f.findLIBSVM() {
 		return err
 	}
 	if f.separator == "" {
-		f.separator = f.findSeparator(options)
+		f.separator = f.findSeparator()
 	}
-	rows := f.headRows(f.separator, options)
+	rows := f.headRows(f.separator)
 	if len(rows) == 0 {
 		if !f.ended {
 			return fmt.Errorf("%s line %d starts no row that ends: close its quote, or remove the empty lines", f.label, f.line)
 		}
 		return fmt.Errorf("%s is empty: it has neither a header nor rows", f.label)
 	}
-	h := newHead(rows)
-	first := 0
-	if options.Skip == nil {
+	h, first, lastTop := newHead(rows), 0, 0
+	if f.options.Skip == nil {
 		first = h.firstRow()
+		lastTop = first + 1
+	}
+	header := rows[first]
+	if top, joined, found := h.findStack(0, lastTop); found && f.options.Header == nil {
+		first, header, f.headed = top, joined, true
+		f.noticef(header, "and the next were read as one header, with names such as %s: if it is the header alone, %s",
+			excerpt([]byte(joined.texts[len(joined.texts)-1])), pass("header := true"))
+	} else if err := f.decideHeader(h, first); err != nil {
+		return err
 	}
 	if first > 0 {
 		f.notices = append(f.notices, fmt.Sprintf("%s: the table starts on line %d, below %s: if it does not, %s",
-			f.label, f.lineOf(rows[first]), f.show(rows[0]), pass("skip := 0")))
+			f.label, f.lineOf(header), f.show(rows[0]), pass("skip := 0")))
 	}
-	if err := f.decideHeader(h, first, options); err != nil {
-		return err
+	next := slices.IndexFunc(rows, func(r row) bool { return r.start >= header.end })
+	if f.headed && f.options.Header == nil && next >= 0 && h.isUnits(rows[next]) {
+		f.noticef(rows[next], "was left out as the columns' units: if it is data, %s", pass("header := true"))
+		header.end = rows[next].end
 	}
-	return f.takeNames(h, rows[first], options)
+	return f.takeNames(h, header)
+}
+
+// noticef tells of a guess about a row of the head.
+func (f *file) noticef(r row, format string, args ...any) {
+	f.notices = append(f.notices, fmt.Sprintf("%s line %d, %s, ", f.label, f.lineOf(r), f.show(r))+fmt.Sprintf(format, args...))
 }
 
 func (f *file) lineOf(r row) int  { return f.line + countLines(f.pending[:r.start]) }
@@ -156,12 +169,12 @@ var familiarName = regexp.MustCompile(`(?i)^(user|item|name|label|source|target|
 func isFamiliar(r row) bool { return slices.ContainsFunc(r.texts, familiarName.MatchString) }
 
 // decideHeader sets headed.
-func (f *file) decideHeader(h head, first int, options *Options) error {
+func (f *file) decideHeader(h head, first int) error {
 	r, below := h.rows[first], h.rows[first+1:]
 	words, values := h.evidence(r)
 	switch {
-	case options.Header != nil:
-		f.headed = *options.Header
+	case f.options.Header != nil:
+		f.headed = *f.options.Header
 	case words > 0 && values > 0 && !isFamiliar(r) && !isNumbered(r, below):
 		return fmt.Errorf("%s line %d, %s, may be a header or data: %s", f.label, f.lineOf(r), f.show(r),
 			pass("header := true or false"))
@@ -169,42 +182,11 @@ func (f *file) decideHeader(h head, first int, options *Options) error {
 		f.headed = true
 	case values == 0 && !resembles(r, below) || isNumbered(r, below):
 		f.headed = true
-		f.notices = append(f.notices, fmt.Sprintf("%s line %d, %s, was read as the header: if it is data, %s",
-			f.label, f.lineOf(r), f.show(r), pass("header := false")))
+		f.noticef(r, "was read as the header: if it is data, %s", pass("header := false"))
+	case numbersAll(r) && len(r.kinds) > 2 && len(below) > 0:
+		f.noticef(r, "was read as data: if it is the header, %s", pass("header := true"))
 	}
 	return nil
-}
-
-// isNumbered reports whether a row ends in names such as 0,1,2 or 2023,2024,
-// above values that do not count up in that way.
-func isNumbered(r row, below []row) bool {
-	start, n := countsUp(r)
-	isYear := start >= 1900 && start <= 2100
-	if n < 2 || r.count(typedCell) != n || len(below) == 0 {
-		return false
-	}
-	fractions := 0
-	for _, other := range below {
-		if _, m := countsUp(other); m >= n {
-			return false
-		}
-		if len(other.texts) == len(r.texts) && strings.ContainsAny(other.texts[len(r.texts)-n], ".,") {
-			fractions++
-		}
-	}
-	return isYear && n < len(r.kinds) || r.kinds[0] == emptyCell && start == 0 || (isYear || start == 0) && 2*fractions > len(below)
-}
-
-// countsUp finds the run of consecutive integers that ends a row.
-func countsUp(r row) (start, n int) {
-	for _, text := range slices.Backward(r.texts) {
-		value, err := strconv.Atoi(text)
-		if err != nil || n > 0 && value != start-1 {
-			break
-		}
-		start, n = value, n+1
-	}
-	return start, n
 }
 
 var digits = regexp.MustCompile(`\d+`)
@@ -223,44 +205,4 @@ func resembles(r row, below []row) bool {
 		}
 	}
 	return false
-}
-
-// takeNames sets names, and moves to the first row of data.
-func (f *file) takeNames(h head, r row, options *Options) error {
-	if !f.headed {
-		// One empty last column is a separator that ends each line.
-		f.names = make([]string, max(len(h.typed), h.cells-1))
-		f.advance(r.start)
-		return nil
-	}
-	f.names = make([]string, max(len(h.typed), r.reach()))
-	if len(r.texts) < len(f.names) {
-		return fmt.Errorf("%s line %d, %s, has %d names for %d columns: mend it, or %s", f.label, f.lineOf(r), f.show(r),
-			len(r.texts), len(f.names), pass("separator := ..., skip := the number of lines above the table"))
-	}
-	for i := range f.names {
-		name, err := options.decodeText([]byte(r.texts[i]))
-		if err != nil {
-			return fmt.Errorf("%s line %d: the name %s %w", f.label, f.lineOf(r), excerpt([]byte(r.texts[i])), err)
-		}
-		f.names[i] = string(bytes.TrimSpace(bytes.ReplaceAll(name, []byte{0}, nil)))
-	}
-	f.advance(r.end)
-	return nil
-}
-
-// columnNames names every column, and no two alike.
-func (f *file) columnNames() []string {
-	names, taken := slices.Clone(f.names), map[string]bool{}
-	for i, name := range names {
-		if name == "" {
-			name = fmt.Sprint("column", i)
-		}
-		names[i] = name
-		for n := 1; taken[fold(names[i])]; n++ {
-			names[i] = fmt.Sprint(name, "_", n)
-		}
-		taken[fold(names[i])] = true
-	}
-	return names
 }

@@ -22,7 +22,8 @@ const unseenFactor = 100
 // Inspect describes the table that the files hold together.
 func Inspect(files Files, paths []string, options Options) (*Table, error) {
 	t := &Table{Paths: paths, Options: options, Whole: true}
-	separator, left := "", sampleSize
+	var first *file
+	left := sampleSize
 	for i, path := range paths {
 		if left <= 0 {
 			t.Whole = false
@@ -34,12 +35,15 @@ func Inspect(files Files, paths []string, options Options) (*Table, error) {
 		}
 		if i == 0 {
 			t.addColumns(f)
-			separator, t.Notices = f.separator, f.notices
+			first, t.Notices = f, f.notices
 		}
 		read, err := t.sample(f, max(headSize, left/(len(paths)-i)))
 		f.close()
 		if err != nil {
 			return nil, err
+		}
+		for _, found := range f.findings {
+			t.tell(found.kind, func() string { return found.text })
 		}
 		left -= read
 	}
@@ -47,13 +51,22 @@ func Inspect(files Files, paths []string, options Options) (*Table, error) {
 		t.Rows *= unseenFactor
 	}
 	t.samplePartitions()
-	return t, t.settle(separator)
+	return t, t.settle(first)
+}
+
+func (t *Table) tell(kind string, notice func() string) {
+	if !slices.Contains(t.Told, kind) {
+		t.Told, t.Notices = append(t.Told, kind), append(t.Notices, notice())
+	}
 }
 
 func (t *Table) addColumns(f *file) {
+	unnamed := f.headed
 	for i, name := range f.columnNames() {
 		c := Column{Name: name, profile: newProfile()}
-		c.profile.unnamed = i == 0 && f.headed && f.names[0] == ""
+		if unnamed = unnamed && noName.MatchString(f.names[i]) && (i == 0 || f.names[i] != ""); unnamed {
+			c.profile.index = &index{}
+		}
 		t.Columns = append(t.Columns, c)
 	}
 	for _, name := range Partitions(t.Paths) {
@@ -102,9 +115,7 @@ func (t *Table) sample(f *file, size int) (read int, err error) {
 	if err != nil {
 		return 0, err
 	}
-	for i := range positions {
-		t.Columns[i].profile.last = 0
-	}
+	t.eachIndex((*index).startFile)
 	var b block
 	for read < size {
 		if err := f.nextBlock(&b, min(size-read, blockSize)+1); errors.Is(err, io.EOF) {
@@ -116,7 +127,9 @@ func (t *Table) sample(f *file, size int) (read int, err error) {
 			if err := b.check(); err != nil {
 				return 0, err
 			}
-			t.addRecord(&b, positions)
+			if t.addRecord(&b, positions); b.short {
+				t.tell(shortRows, b.shortNotice)
+			}
 		}
 	}
 	if !f.ended || len(f.pending) > 0 {
@@ -136,16 +149,18 @@ func (t *Table) sampleTail(f *file, positions []int, size int) (read int) {
 	if _, err := f.plain.ReadAt(tail, f.plain.Size()-int64(size)); err != nil {
 		return 0
 	}
-	b := block{records: records{data: tail[len(firstLine(tail)):], separator: f.separator}, file: f}
+	tail = tail[len(firstLine(tail)):]
+	if f.lookahead > 0 {
+		tail, _ = f.withoutFooter(tail, false) // the scan will give any error
+	}
+	b := block{records: f.recordsOf(tail, f.separator), file: f}
 	for b.next() {
 		if b.check() != nil || bytes.Count(b.line(), []byte(`"`))%2 != 0 {
 			return size
 		}
 	}
-	if !t.Columns[0].profile.uncounted {
-		defer func() { t.Columns[0].profile.uncounted = false }() // the count has a gap here
-	}
-	for b.at = 0; b.next(); {
+	t.eachIndex(func(x *index) { clear(x.seen); x.resumed = true }) // the tail may overlap the start
+	for b.at = 0; b.next() && b.check() == nil; {
 		t.addRecord(&b, positions)
 	}
 	return size
@@ -154,8 +169,15 @@ func (t *Table) sampleTail(f *file, positions []int, size int) (read int) {
 func (t *Table) addRecord(b *block, positions []int) {
 	t.Rows++
 	for i, position := range positions {
-		c := &t.Columns[i]
-		c.profile.add(b.cells[position], &t.Options, func() string { return b.describe(c, b.cells[position]) })
+		if c := &t.Columns[i]; position < len(b.cells) {
+			c.profile.add(b.cells[position], &t.Options, func() string { return b.describe(c, b.cells[position]) })
+		}
+	}
+}
+
+func (t *Table) eachIndex(visit func(*index)) {
+	for i := 0; i < len(t.Columns) && t.Columns[i].profile.index != nil; i++ {
+		visit(t.Columns[i].profile.index)
 	}
 }
 

@@ -2,48 +2,71 @@ package tabular
 
 import (
 	"bytes"
-	"fmt"
 	"unicode/utf8"
 )
 
 // profile is what a sample shows of one column.
 type profile struct {
+	numbers
 	fits               readings // what every filled cell can be read as
-	filled, numbers    int
+	filled             int
+	stored             int // numbers of a workbook
+	storedFractions    bool
+	rewritten          int
 	coded              bool // has a cell like 007
-	points, commas     bool // in its numbers
 	bareWords          bool // has a word without quotes
 	abbreviations      bool // has a word like EU, so that NA may be one too
 	firstNA, firstWord string
+	firstError         string
 	foreign            string // the first cell that is not UTF-8
 	spellings          spellings
-
-	unnamed   bool
-	uncounted bool // does not count 0, 1, 2 or 1, 2, 3
-	last      int64
+	amounts            amounts
+	index              *index // nil if the column has a name
 }
 
-func newProfile() profile { return profile{fits: ^readings(0)} }
+// numbers is what a sample shows of a column's numbers.
+type numbers struct {
+	count          int
+	marks          readings // the decimal marks that fit them all
+	points, commas bool
+}
+
+func (n *numbers) add(text []byte, found readings) {
+	if n.count++; found&asNumber != 0 {
+		n.marks &= found
+	}
+	if found&asInteger == 0 {
+		n.points = n.points || bytes.IndexByte(text, '.') >= 0
+		n.commas = n.commas || bytes.IndexByte(text, ',') >= 0
+	}
+}
+
+func newProfile() profile {
+	none := numbers{marks: asNumber}
+	return profile{fits: ^readings(0), numbers: none, amounts: amounts{numbers: none}}
+}
 
 // add takes in a cell. describe names it for a notice.
 func (p *profile) add(c cell, options *Options, describe func() string) {
 	found := classify(c.text)
-	if found == 0 && options.isNoValue(c.text) {
-		if p.firstNA == "" && options.Missing == nil && !c.quoted && options.isNA(c.text) {
-			p.firstNA = describe()
-		}
+	if p.isMissing(c, found, options, describe) {
 		return
 	}
-	if options.Missing != nil && options.isNA(c.text) {
-		return
+	if p.amounts.add(c, found, describe); found&asAmount != 0 {
+		found = 0
+	} else if c.stored && found&asPointNumber != 0 {
+		found |= asNumber // whatever mark the text beside it has
 	}
-	p.fits &= found
-	p.filled++
+	if p.fits, p.filled = p.fits&found, p.filled+1; found&asRewritten != 0 {
+		p.rewritten++
+	}
 	switch {
-	case found == 0:
-		if p.firstWord == "" {
-			p.firstWord = describe()
-		}
+	case found&(asNumber|asInteger|asCode) != 0:
+		p.addNumber(c, found)
+	case p.firstWord == "":
+		p.firstWord = describe()
+	}
+	if found == 0 || found&asRewritten != 0 {
 		p.bareWords = p.bareWords || !c.quoted
 		p.abbreviations = p.abbreviations || !c.quoted && isAbbreviation(c.text)
 		if p.foreign == "" && !utf8.Valid(c.text) {
@@ -51,21 +74,35 @@ func (p *profile) add(c cell, options *Options, describe func() string) {
 				p.foreign = describe()
 			}
 		}
-	case found&(asNumber|asInteger|asCode) != 0:
-		p.addNumber(c.text, found)
 	}
 }
 
-func (p *profile) addNumber(text []byte, found readings) {
-	p.numbers++
-	p.spellings.add(text)
+func (p *profile) isMissing(c cell, found readings, options *Options, describe func() string) bool {
+	switch {
+	case options.isError(&c):
+		if p.firstError == "" {
+			p.firstError = describe()
+		}
+		return true
+	case found == 0 && options.isNoValue(c.text):
+		if p.firstNA == "" && options.Missing == nil && !c.quoted && options.isNA(c.text) {
+			p.firstNA = describe()
+		}
+		return true
+	}
+	return options.Missing != nil && options.isNA(c.text)
+}
+
+func (p *profile) addNumber(c cell, found readings) {
 	p.coded = p.coded || found&asNumber == 0
-	if found&asInteger == 0 {
-		p.points = p.points || bytes.IndexByte(text, '.') >= 0
-		p.commas = p.commas || bytes.IndexByte(text, ',') >= 0
-	} else if p.unnamed && !p.uncounted {
-		value, _ := parseInteger(text)
-		p.uncounted, p.last = value != p.last+1 && (p.numbers > 1 || value != 0), value
+	if c.stored {
+		p.count, p.stored, p.storedFractions = p.count+1, p.stored+1, p.storedFractions || found&asInteger == 0
+	} else {
+		p.numbers.add(c.text, found)
+		p.spellings.add(c.text)
+	}
+	if value, ok := parseInteger(c.text); ok && p.index != nil {
+		p.index.add(value)
 	}
 }
 
@@ -76,81 +113,4 @@ func isAbbreviation(text []byte) bool {
 		}
 	}
 	return len(text) >= 2 && len(text) <= len("LATAM")
-}
-
-// provenDecimal is the only decimal mark that fits the column, or 0.
-func (p *profile) provenDecimal() byte {
-	switch p.fits & asNumber {
-	case asPointNumber:
-		return '.'
-	case asCommaNumber:
-		return ','
-	}
-	return 0
-}
-
-// settle gives each column its type and its decimal mark.
-func (t *Table) settle(separator string) error {
-	proven := map[byte]bool{}
-	for i := range t.Columns {
-		proven[t.Columns[i].profile.provenDecimal()] = true
-	}
-	for i := range t.Columns {
-		c := &t.Columns[i]
-		p := &c.profile
-		switch {
-		case t.Options.Decimal != 0:
-			c.Decimal = t.Options.Decimal
-		case p.provenDecimal() != 0:
-			c.Decimal = p.provenDecimal()
-		case proven[','] && !proven['.'] && (separator == ";" || p.commas):
-			c.Decimal = ','
-		case proven[','] && !proven['.'] && separator != ",": // the commas elsewhere may be in lists
-		case proven['.'] && !proven[','] || separator != ";" && !p.commas:
-			c.Decimal = '.'
-		}
-		if c.Type = p.bestType(); t.Whole && t.Rows == 0 && !c.Partition {
-			c.Type = Integer // which serves as an id and as a value
-		}
-		c.KeepNA = t.Options.Missing == nil && p.abbreviations
-		c.KeepEmpty = p.bareWords
-	}
-	return t.declareTypes()
-}
-
-func (p *profile) bestType() Type {
-	switch {
-	case p.filled == 0:
-		return Text
-	case p.fits&asInteger != 0:
-		return Integer
-	}
-	for t := Number; int(t) < len(types); t++ {
-		if p.fits&types[t].reading != 0 {
-			return t
-		}
-	}
-	return Text
-}
-
-func (t *Table) declareTypes() error {
-	for name, declared := range t.Options.Types {
-		i := t.find(name)
-		if i < 0 {
-			return fmt.Errorf("types names the column %q, which the file does not have: choose from %q", name, t.names())
-		}
-		c := &t.Columns[i]
-		c.declared, c.Type, c.Measure = declared, Text, true
-		switch fold(declared) {
-		case "bigint", "integer", "int", "smallint", "tinyint":
-			c.Type = Integer
-		case "double", "float", "real":
-			c.Type = Number
-		case "varchar", "text":
-			c.KeepNA = t.Options.Missing == nil
-		default:
-			c.KeepNA, c.KeepEmpty = false, false
-		}
-	}
-	return nil
 }

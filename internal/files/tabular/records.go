@@ -15,6 +15,8 @@ type records struct {
 	unclosed  bool   // the last record has a quote that is not closed
 	ranOut    bool   // more data might close it
 	escaped   []byte
+	sheet     bool // quotes mark text, and the other cells are stored values
+	comments  bool // a cell that starts with # ends the record
 }
 
 func isLineEnd(b byte) bool { return b == '\n' || b == '\r' }
@@ -27,7 +29,12 @@ func (r *records) isPadding(b byte) bool {
 // next moves to the next record that has something in it.
 func (r *records) next() bool {
 	for r.at < len(r.data) {
-		r.split()
+		if r.split(); r.comments {
+			r.cells = withoutComment(r.cells)
+		}
+		for i := 0; r.sheet && i < len(r.cells); i++ {
+			r.cells[i].stored, r.cells[i].quoted = !r.cells[i].quoted, false
+		}
 		for _, c := range r.cells {
 			if len(c.text) > 0 || r.unclosed {
 				return true
@@ -149,7 +156,7 @@ func (r *records) quotedCell(open int) (cell, int) {
 		}
 		text = r.escaped[from:]
 	}
-	return cell{text, true}, at
+	return cell{text: text, quoted: true}, at
 }
 
 // line is the first line of the last record.

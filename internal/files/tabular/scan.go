@@ -4,10 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
+	"slices"
 	"sync"
-
-	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 )
 
 const blockSize = 512 << 10
@@ -23,6 +21,10 @@ type Vector struct {
 
 // Scan deals a table's rows out to its readers, in the order of the files.
 type Scan struct {
+	// Notice, if it is set, hears of what the scan finds beyond the sample. It is called from the readers' goroutines.
+	Notice func(text string)
+	told   sync.Map
+
 	table   *Table
 	files   Files
 	columns []int
@@ -36,6 +38,12 @@ type Scan struct {
 // Scan starts to read the given columns.
 func (t *Table) Scan(files Files, columns []int) *Scan {
 	return &Scan{table: t, files: files, columns: columns}
+}
+
+func (s *Scan) tell(kind string, notice func() string) {
+	if _, again := s.told.LoadOrStore(kind, true); !again && s.Notice != nil && !slices.Contains(s.table.Told, kind) {
+		s.Notice(notice())
+	}
 }
 
 // Close closes the file that is being read.
@@ -52,6 +60,8 @@ type Reader struct {
 	block      block
 	positions  []int
 	partitions []cell // by column of the scan
+	toldShort  bool
+	scratch    []byte
 }
 
 // Reader adds a reader. If there is only one, it gets the rows in order.
@@ -64,7 +74,11 @@ func (r *Reader) refill() (err error) {
 	defer s.mu.Unlock()
 	for {
 		if s.file != nil {
-			if err := s.file.nextBlock(&r.block, blockSize); !errors.Is(err, io.EOF) {
+			err := s.file.nextBlock(&r.block, blockSize)
+			for _, found := range s.file.findings {
+				s.tell(found.kind, func() string { return found.text })
+			}
+			if !errors.Is(err, io.EOF) {
 				r.positions = s.positions
 				return err
 			}
@@ -101,12 +115,20 @@ func (r *Reader) Read(vectors []Vector, size int) (rows int, err error) {
 		if err := b.check(); err != nil {
 			return 0, err
 		}
+		if b.short && !r.toldShort {
+			r.toldShort = true
+			r.scan.tell(shortRows, b.shortNotice)
+		}
 		for i, index := range r.scan.columns {
 			column, value := &table.Columns[index], &r.partitions[i]
 			if !column.Partition {
-				value = &b.cells[r.positions[index]]
+				value = b.cellAt(r.positions[index])
 			}
-			if err := column.store(value, &table.Options, &vectors[i], rows); err != nil {
+			if len(value.text) > 0 && value.text[0] == '#' && table.Options.isError(value) {
+				if vectors[i].SetNull(rows); !column.ErrorsTold {
+					r.scan.tell("errors in "+column.Name, func() string { return errorNotice(b.describe(column, *value)) })
+				}
+			} else if err := column.store(value, &table.Options, &vectors[i], rows, &r.scratch); err != nil {
 				return 0, fmt.Errorf("%s %w", b.describe(column, *value), err)
 			}
 		}
@@ -121,90 +143,4 @@ func (r *Reader) findPartitions() {
 			r.partitions[i] = partitionCell(r.block.file.path, column.Name)
 		}
 	}
-}
-
-// store puts a cell in a row of a vector. Its error continues a sentence about the cell.
-func (c *Column) store(value *cell, options *Options, vector *Vector, row int) (err error) {
-	text, ok := value.text, false
-	if options.Missing != nil && options.isNA(text) {
-		vector.SetNull(row)
-		return nil
-	}
-	switch c.Type {
-	case Text:
-		return c.storeText(value, options, vector, row)
-	case Integer:
-		if vector.Integers[row], ok = parseInteger(text); !ok {
-			vector.Integers[row], ok = c.wholeNumber(text)
-		}
-	case Number:
-		vector.Numbers[row], ok = c.number(text)
-	default:
-		if ok = classifyWord(text)&types[c.Type].reading != 0; ok {
-			vector.SetText(row, text)
-		}
-	}
-	switch {
-	case ok:
-	case options.isNoValue(text):
-		vector.SetNull(row)
-	default:
-		return c.misfit(text)
-	}
-	return nil
-}
-
-func (c *Column) storeText(value *cell, options *Options, vector *Vector, row int) error {
-	if len(value.text) == 0 && !(value.quoted && c.KeepEmpty) || !value.quoted && !c.KeepNA && options.isNA(value.text) {
-		vector.SetNull(row)
-		return nil
-	}
-	text, err := options.decodeText(value.text)
-	if err == nil {
-		vector.SetText(row, text)
-	}
-	return err
-}
-
-func (c *Column) number(text []byte) (float64, bool) {
-	if !c.Measure && isCode(text) {
-		return 0, false
-	}
-	if c.Decimal != 0 {
-		return parseNumber(text, c.Decimal)
-	}
-	point, isPoint := parseNumber(text, '.')
-	comma, isComma := parseNumber(text, ',')
-	if !isPoint {
-		return comma, isComma
-	}
-	return point, !isComma || point == comma || point != point
-}
-
-func (c *Column) wholeNumber(text []byte) (int64, bool) {
-	value, ok := c.number(text)
-	whole := int64(value)
-	return whole, ok && (isWhole(text, value) || c.Measure && float64(whole) == value && max(whole, -whole) < 1e15)
-}
-
-// misfit says why a cell is not of the column's type, and what to do.
-func (c *Column) misfit(text []byte) error {
-	retype := func(sql string) string { return fmt.Sprintf("types := {%s: '%s'}", statements.Quote(c.Name), sql) }
-	found, noun := classify(text), types[c.Type].noun
-	_, fitsMark := c.number(text)
-	switch {
-	case c.Type != Integer && c.Type != Number || found&asNumber == 0:
-	case !fitsMark && c.Decimal == 0:
-		return fmt.Errorf("may have a decimal mark or a thousands mark: %s", pass("decimal := '.' or ','"))
-	case !fitsMark:
-		return fmt.Errorf("is not a number with the decimal mark %q: mend it, or %s", c.Decimal, pass("decimal := '.' or ','"))
-	default:
-		return fmt.Errorf("is not %s like the rows above it: %s", noun, pass(retype("DOUBLE")))
-	}
-	if found == asCode {
-		return fmt.Errorf("would lose digits as %s like the rows above it: %s", noun, pass(retype("VARCHAR")))
-	}
-	shown := strings.Trim(excerpt(text), `"`)
-	return fmt.Errorf("is not %s: mend it, or %s if it stands for no value, or with %s if the column is text",
-		noun, pass("missing := ["+statements.Quote(shown)+"]"), retype("VARCHAR"))
 }

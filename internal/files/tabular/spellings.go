@@ -9,8 +9,12 @@ import (
 
 // spellings finds cells such as 1.1 and 1.10, which are one number but two ids.
 type spellings struct {
-	plain  []uint64          // the hash of each number that has no trailing zeros
-	padded map[uint64]string // the others, by the hash of what is left without them
+	plain     []uint64     // the hash of each number that has no trailing zeros
+	fractions [2]fractions // for each of decimalMarks, since the column's is not yet known
+}
+
+type fractions struct {
+	padded map[uint64]string // those with trailing zeros, by the hash of what is left without them
 	clash  [2]string
 
 	firstPadded  string // such as 1.10, but not 1.0
@@ -18,28 +22,40 @@ type spellings struct {
 	placesDiffer bool
 }
 
+func (s *spellings) after(mark byte) *fractions {
+	if mark == decimalMarks[1] {
+		return &s.fractions[1]
+	}
+	return &s.fractions[0]
+}
+
 func (s *spellings) add(text []byte) {
 	mark := bytes.LastIndexAny(text, ".,")
 	places := len(text) - 1 - mark
 	isFraction := mark >= 0 && countDigits(text[mark+1:]) == places
-	if isFraction {
-		s.placesDiffer, s.places = s.placesDiffer || s.places != 0 && s.places != places, places
-	}
 	if !isFraction || text[len(text)-1] != '0' {
 		s.plain = append(s.plain, xxh3.Hash(text))
+	}
+	if isFraction {
+		s.after(text[mark]).add(text, places)
+	}
+}
+
+func (f *fractions) add(text []byte, places int) {
+	if f.placesDiffer, f.places = f.placesDiffer || f.places != 0 && f.places != places, places; text[len(text)-1] != '0' {
 		return
 	}
-	if s.padded == nil {
-		s.padded = map[uint64]string{}
+	if f.padded == nil {
+		f.padded = map[uint64]string{}
 	}
-	if s.firstPadded == "" && places > 1 {
-		s.firstPadded = string(text)
+	if f.firstPadded == "" && places > 1 {
+		f.firstPadded = string(text)
 	}
 	hash := xxh3.Hash(unpadded(text))
-	if other, met := s.padded[hash]; !met {
-		s.padded[hash] = string(text)
+	if other, met := f.padded[hash]; !met {
+		f.padded[hash] = string(text)
 	} else if other != string(text) {
-		s.clash = [2]string{other, string(text)}
+		f.clash = [2]string{other, string(text)}
 	}
 }
 
@@ -47,15 +63,16 @@ func unpadded(fraction []byte) []byte { return bytes.TrimRight(bytes.TrimRight(f
 
 // merged names two cells that are one number, or nothing. If the sample is not
 // the whole table, it is enough that trailing zeros do not come from a fixed format.
-func (s *spellings) merged(whole bool) string {
-	pair := s.clash
-	for i := 0; pair[0] == "" && len(s.padded) > 0 && i < len(s.plain); i++ {
-		if text, met := s.padded[s.plain[i]]; met {
+func (s *spellings) merged(decimal byte, whole bool) string {
+	f := s.after(decimal)
+	pair := f.clash
+	for i := 0; pair[0] == "" && len(f.padded) > 0 && i < len(s.plain); i++ {
+		if text, met := f.padded[s.plain[i]]; met {
 			pair = [2]string{string(unpadded([]byte(text))), text}
 		}
 	}
-	if pair[0] == "" && !whole && s.placesDiffer && s.firstPadded != "" {
-		pair = [2]string{string(unpadded([]byte(s.firstPadded))), s.firstPadded}
+	if pair[0] == "" && !whole && f.placesDiffer && f.firstPadded != "" {
+		pair = [2]string{string(unpadded([]byte(f.firstPadded))), f.firstPadded}
 	}
 	if pair[0] == "" {
 		return ""

@@ -25,6 +25,10 @@ func readAll(t testing.TB, content []byte, options Options) (rows [][]string, er
 	if err != nil {
 		return nil, err
 	}
+	return scanAll(t, table, content, nil)
+}
+
+func scanAll(t testing.TB, table *Table, content []byte, notice func(string)) (rows [][]string, err error) {
 	var row []string
 	var columns []int
 	var vectors []Vector
@@ -38,6 +42,7 @@ func readAll(t testing.TB, content []byte, options Options) (rows [][]string, er
 	}
 	scan := table.Scan(oneFile(content), columns)
 	defer scan.Close()
+	scan.Notice = notice
 	for reader := scan.Reader(); ; rows = append(rows, row) {
 		const unset = "\xff"
 		row = strings.Split(strings.Repeat(","+unset, len(columns)), ",")[1:]

@@ -1,20 +1,20 @@
 // Package xlsx turns a sheet of an Excel workbook into CSV: the stored values,
 // not their display, with dates in ISO form and formulas as their last results.
+//
+// It does not use excelize. Its streaming reader (2.11) does not say whether a
+// cell is a number, text or an error, and asking loads the whole sheet, at 900
+// bytes a cell. It also loses escaped emoji, and adds 5 ms to every start.
 package xlsx
 
 import (
-	"archive/zip"
-	"bytes"
-	"encoding/xml"
-	"errors"
+	"cmp"
 	"fmt"
 	"io"
-	"io/fs"
-	"path"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
-	"weak"
+	"time"
 
 	"github.com/zeebo/xxh3"
 )
@@ -23,21 +23,27 @@ import (
 type Sheet struct {
 	Name   string
 	Others []string // the names of the other visible sheets
-	CSV    string   // each row on the line of its number, unless a cell has a line break
+	// CSV has each row on the line of its number, unless a cell has a line break.
+	// Text, and nothing else, is in quotes. A row ends at its last filled cell.
+	CSV   string
+	Width int // of the longest row
 }
 
-// maxSize bounds a workbook, its shared texts and a sheet's CSV.
+// maxSize bounds a workbook and each of its parts.
 const maxSize = 1 << 30
 
 var errTooLarge = fmt.Errorf("the workbook holds over %d GB: save the sheet as CSV UTF-8", maxSize>>30)
 
-// last spares the work of reading a sheet again for each binding of a query.
+// last spares the work of reading a sheet again for each binding of a query, and for its scan.
 var last struct {
 	sync.Mutex
 	workbook xxh3.Uint128
 	name     string
-	sheet    weak.Pointer[Sheet]
+	sheet    *Sheet
+	expiry   *time.Timer
 }
+
+const keptFor = 5 * time.Second
 
 // Read gives the named sheet, or for "" the first visible one that has a table.
 func Read(r io.Reader, name string) (*Sheet, error) {
@@ -51,133 +57,84 @@ func Read(r io.Reader, name string) (*Sheet, error) {
 	hash := xxh3.Hash128(data)
 	last.Lock()
 	defer last.Unlock()
-	if sheet := last.sheet.Value(); sheet != nil && last.workbook == hash && last.name == name {
-		return sheet, nil
-	}
-	book, err := openWorkbook(data)
-	if err != nil {
-		return nil, fmt.Errorf("not a readable .xlsx workbook (%w): unpack it if it is an archive, or save it as .xlsx or CSV UTF-8", err)
-	}
-	sheet, err := book.sheet(name)
-	if err == nil {
-		last.workbook, last.name, last.sheet = hash, name, weak.Make(sheet)
-	}
-	return sheet, err
-}
-
-type workbook struct {
-	Properties struct {
-		From1904 bool `xml:"date1904,attr"`
-	} `xml:"workbookPr"`
-	Sheets []struct {
-		Name  string `xml:"name,attr"`
-		State string `xml:"state,attr"`
-		ID    string `xml:"id,attr"`
-	} `xml:"sheets>sheet"`
-
-	archive *zip.Reader
-	parts   map[string]string // by relationship id
-	shared  []string
-	isTime  []bool // by style
-}
-
-func openWorkbook(data []byte) (*workbook, error) {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return nil, err
-	}
-	w := &workbook{archive: archive, parts: map[string]string{}}
-	var links struct {
-		Relationship []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:",attr"`
-			Target string `xml:",attr"`
+	if last.sheet == nil || last.workbook != hash || last.name != name {
+		book, err := openWorkbook(data)
+		if err != nil {
+			return nil, fmt.Errorf("not a readable .xlsx workbook (%w): unpack it if it is an archive, or save it as .xlsx or CSV UTF-8", err)
 		}
-	}
-	if err := w.decode("xl/workbook.xml", w); err != nil {
-		return nil, err
-	}
-	if err := w.decode("xl/_rels/workbook.xml.rels", &links); err != nil {
-		return nil, err
-	}
-	for _, link := range links.Relationship {
-		part, absolute := strings.CutPrefix(link.Target, "/")
-		if !absolute {
-			part = path.Join("xl", part)
-		}
-		switch path.Base(link.Type) {
-		case "worksheet":
-			w.parts[link.ID] = part
-		case "sharedStrings":
-			err = w.readShared(part)
-		case "styles":
-			err = w.readStyles(part)
-		}
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if last.sheet, err = book.sheet(name); err != nil {
 			return nil, err
 		}
+		last.workbook, last.name = hash, name
 	}
-	return w, nil
+	if last.expiry == nil {
+		last.expiry = time.AfterFunc(keptFor, forget)
+	}
+	last.expiry.Reset(keptFor)
+	return last.sheet, nil
 }
 
-func (w *workbook) decode(part string, into any) error {
-	file, err := w.archive.Open(part)
-	if err != nil {
-		return err
-	}
-	defer file.Close()
-	if info, err := file.Stat(); err == nil && info.Size() > maxSize {
-		return errTooLarge
-	}
-	return xml.NewDecoder(file).Decode(into)
+func forget() {
+	last.Lock()
+	defer last.Unlock()
+	last.sheet = nil
 }
 
-func (w *workbook) readShared(part string) error {
-	var table struct {
-		Items []richText `xml:"si"`
-	}
-	err := w.decode(part, &table)
-	for _, item := range table.Items {
-		w.shared = append(w.shared, item.String())
-	}
-	return err
-}
-
-// sheet passes over a cover of one row, unless it is all that there is.
+// sheet passes over covers, unless they are all that there is.
 func (w *workbook) sheet(name string) (*Sheet, error) {
-	var sheet Sheet
-	var names []string
+	var (
+		chosen  *grid
+		sheet   Sheet
+		names   []string
+		isTable bool
+	)
 	for _, s := range w.Sheets {
-		part, hasCells := w.parts[s.ID]
-		visible := s.State == "" || s.State == "visible"
-		if hasCells && countRows(sheet.CSV) < 2 && (name == "" && visible || strings.EqualFold(name, s.Name)) {
-			text, err := w.csv(part)
+		part, hasCells := w.sheetParts[s.ID]
+		listed := hasCells && cmp.Or(s.State, "visible") == "visible"
+		if !isTable && (name == "" && listed || hasCells && strings.EqualFold(name, s.Name)) {
+			g, err := w.readGrid(part)
 			if err != nil {
 				return nil, fmt.Errorf("sheet %q: %w", s.Name, err)
 			}
-			if sheet.Name == "" || countRows(text) > countRows(sheet.CSV) {
-				sheet.Name, sheet.CSV = s.Name, text
+			if isTable = !g.isCover(s.Name); isTable || chosen == nil || len(chosen.rows) < min(2, len(g.rows)) {
+				chosen, sheet.Name = g, s.Name
 			}
-			visible = visible && text != ""
+			listed = listed && len(g.rows) > 0
 		}
-		if hasCells && visible {
+		if listed {
 			names = append(names, s.Name)
 		}
 	}
-	if sheet.Name == "" {
+	if chosen == nil {
 		return nil, fmt.Errorf("the workbook has no sheet %q: choose one of %q", name, names)
 	}
 	sheet.Others = slices.DeleteFunc(names, func(other string) bool { return other == sheet.Name })
-	return &sheet, nil
+	return &sheet, chosen.write(&sheet)
 }
 
-// countRows counts no further than 2.
-func countRows(csv string) int {
-	switch csv = strings.TrimSpace(csv); {
-	case csv == "":
-		return 0
-	case !strings.Contains(csv, "\n"):
-		return 1
+var coverName = regexp.MustCompile(`(?i)^(cover|read ?me|about|notes?|info|meta ?data|contents|instructions|title)\b`)
+
+// isCover reports whether a sheet is a few lines of prose, or of labels with their details.
+func (g *grid) isCover(name string) bool {
+	const mostRows = 40
+	if len(g.rows) < 2 || len(g.rows) > mostRows {
+		return len(g.rows) < 2
 	}
-	return 2
+	prose, texts, values := 0, 0, 0
+	for _, r := range g.rows {
+		first := r.fields[0].text
+		switch {
+		case len(r.fields) > 2 || !isText(first):
+			return false
+		case len(r.fields) == 1 && strings.Contains(first, " ") || strings.HasSuffix(first, `:"`):
+			prose++
+		case len(r.fields) == 1:
+		case isText(r.fields[1].text):
+			texts++
+		default:
+			values++
+		}
+	}
+	// A column of values has only its name as text.
+	return coverName.MatchString(name) || 2*prose >= len(g.rows) || values > 0 && texts > max(1, values-1)
 }
