@@ -7,10 +7,10 @@ import (
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
-	"gonum.org/v1/plot/vg/vgsvg"
 
 	"github.com/duckwolfe/duckwolfe/internal/cli/render"
 )
@@ -32,18 +32,16 @@ var (
 	shapes = []draw.GlyphDrawer{draw.CircleGlyph{}, draw.BoxGlyph{}, draw.PyramidGlyph{}, draw.CrossGlyph{}, draw.RingGlyph{}}
 )
 
-// WriteSVG draws the chart as SVG.
-func (c *Chart) WriteSVG(w io.Writer) error { return c.write(w, vgsvg.New(imageWidth, imageHeight)) }
-
 // WritePNG draws the chart as PNG.
 func (c *Chart) WritePNG(w io.Writer) error {
-	return c.write(w, vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(imageWidth, imageHeight), vgimg.UseDPI(150))})
+	canvas := vgimg.NewWith(vgimg.UseWH(imageWidth, imageHeight), vgimg.UseDPI(150))
+	return c.write(w, vgimg.PngCanvas{Canvas: canvas}, plot.DefaultTextHandler)
 }
 
-func (c *Chart) write(w io.Writer, target vg.CanvasWriterTo) error {
-	p, legend := c.frame(), plot.NewLegend()
+func (c *Chart) write(w io.Writer, target vg.CanvasWriterTo, letters text.Handler) error {
+	p, legend := c.frame(letters), plot.NewLegend()
 	legend.Top, legend.Left, legend.Padding = true, true, 2
-	sansSerif(&legend.TextStyle, 9)
+	sansSerif(&legend.TextStyle, 9, letters)
 	for i, s := range c.series {
 		thumbnails := c.addSeries(p, i, s)
 		if s.name != "" {
@@ -61,21 +59,25 @@ func (c *Chart) write(w io.Writer, target vg.CanvasWriterTo) error {
 		legend.Draw(draw.Crop(canvas, canvas.Size().X-width, 0, 0, p.DataCanvas(canvas).Max.Y-canvas.Max.Y))
 		canvas = draw.Crop(canvas, 0, -width-margin, 0, 0)
 	}
+	fit(&p.Title.Text, &p.Title.TextStyle, canvas.Size().X)
+	data := p.DataCanvas(canvas).Size()
+	fit(&p.X.Label.Text, &p.X.Label.TextStyle, data.X)
+	fit(&p.Y.Label.Text, &p.Y.Label.TextStyle, data.Y)
 	p.Draw(canvas)
 	_, err := target.WriteTo(w)
 	return err
 }
 
 // frame is the plot without its series.
-func (c *Chart) frame() *plot.Plot {
+func (c *Chart) frame(letters text.Handler) *plot.Plot {
 	p := plot.New()
 	p.Title.Text, p.Title.Padding = c.title, margin
-	sansSerif(&p.Title.TextStyle, 12)
+	sansSerif(&p.Title.TextStyle, 12, letters)
 	for target, a := range map[*plot.Axis]*axis{&p.X: &c.x, &p.Y: &c.y} {
 		target.Label.Text, target.Label.Padding = a.label, margin/2
 		target.Scale, target.Tick.Marker = a.scale(), a
-		sansSerif(&target.Label.TextStyle, 10)
-		sansSerif(&target.Tick.Label, 9)
+		sansSerif(&target.Label.TextStyle, 10, letters)
+		sansSerif(&target.Tick.Label, 9, letters)
 	}
 	if c.x.kind == names {
 		p.X.Tick.Label.Rotation, p.X.Tick.Label.XAlign, p.X.Tick.Label.YAlign = math.Pi/4, draw.XRight, draw.YCenter
@@ -104,6 +106,18 @@ func (c *Chart) addSeries(p *plot.Plot, i int, s series) (thumbnails []plot.Thum
 	return thumbnails
 }
 
-func sansSerif(style *draw.TextStyle, size vg.Length) {
-	style.Font.Variant, style.Font.Size = "Sans", size
+func sansSerif(style *draw.TextStyle, size vg.Length, letters text.Handler) {
+	style.Font.Variant, style.Font.Size, style.Handler = "Sans", size, letters
+}
+
+// fit makes a label smaller, and at last shorter, until it has room.
+func fit(label *string, style *draw.TextStyle, room vg.Length) {
+	const smallest = 8
+	for style.Width(*label) > room && render.Width(*label) > 1 {
+		if width := render.Width(*label); style.Font.Size > smallest {
+			style.Font.Size--
+		} else {
+			*label = render.Clip(*label, max(1, int(vg.Length(width)*room/style.Width(*label))))
+		}
+	}
 }
