@@ -22,11 +22,12 @@ Runs the SQL in JOB.sql, which reads the view "input", and writes the result of
 its last query. An output appears whole or not at all.
 
   --input GLOB      Parquet, text, .xlsx or JSON files; quote the pattern; may be repeated
-  --output PATH     a .parquet, .csv, .tsv, .json or .jsonl file; with --each, a folder
+  --output PATH     a .parquet, .csv, .tsv, .json, .jsonl or .xlsx file; with --each, a folder
   --set NAME=VALUE  a value for getvariable('NAME'); may be repeated
   --read OPTIONS    options of duckwolfe_read for the input, as in "decimal := ','"
   --each            run once for each file, and skip those that are finished and unchanged
-  --format NAME     with --each: parquet (the default), csv, tsv, json or jsonl
+  --format NAME     with --each: parquet (the default), csv, tsv, json, jsonl or xlsx;
+                    or excel, with or without --each, for CSV that a spreadsheet opens safely
 `
 
 // Exit statuses.

@@ -18,7 +18,7 @@ func runEach(ctx context.Context, j *job, in *inputs, folder string, log *logger
 	if info, err := os.Stat(folder); err == nil && !info.IsDir() {
 		return fmt.Errorf("with --each, --output is a folder, but %q is a file: choose another", folder)
 	}
-	tasks, err := planTasks(in, folder, j.format)
+	tasks, err := planTasks(in, folder, j.extension())
 	if err != nil {
 		return err
 	}
@@ -50,7 +50,7 @@ func runEach(ctx context.Context, j *job, in *inputs, folder string, log *logger
 }
 
 // planTasks checks every output before any is written.
-func planTasks(in *inputs, folder, format string) (tasks []task, err error) {
+func planTasks(in *inputs, folder, extension string) (tasks []task, err error) {
 	writers := map[string]string{}
 	for _, input := range in.paths {
 		name, err := in.relative(input)
@@ -58,7 +58,7 @@ func planTasks(in *inputs, folder, format string) (tasks []task, err error) {
 			return nil, err
 		}
 		name = strings.TrimSuffix(strings.TrimSuffix(name, ".gz"), ".zst")
-		name = strings.TrimSuffix(name, filepath.Ext(name)) + "." + format
+		name = strings.TrimSuffix(name, filepath.Ext(name)) + "." + extension
 		t := task{input: input, output: filepath.Join(folder, name), name: filepath.ToSlash(name)}
 		if other, taken := writers[name]; taken {
 			return nil, fmt.Errorf("%q and %q would both be written to %q: rename one, or narrow --input", other, input, t.output)

@@ -70,7 +70,7 @@ func findInputs(patterns []string, j *job) (*inputs, error) {
 }
 
 func splitPattern(text string, matches []string) pattern {
-	parts := strings.Split(tabular.ExpandHome(text), "/")
+	parts := strings.Split(tabular.ExpandHome(text, ""), "/")
 	fixed := 0
 	for fixed < len(parts)-1 && (!tabular.HasWildcard(parts[fixed]) || strings.HasPrefix(matches[0], strings.Join(parts[:fixed+1], "/")+"/")) {
 		fixed++

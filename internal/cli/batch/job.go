@@ -113,8 +113,7 @@ func (j *job) setup(inputs []string) (setup []string) {
 func (j *job) execute(ctx context.Context, conn *sql.Conn, draft string) (rows int64, err error) {
 	for i, statement := range j.statements {
 		if i == j.result {
-			copying := fmt.Sprintf("COPY (FROM (\n%s\n)) TO %s (%s, USE_TMP_FILE false)", statement, statements.Quote(draft), formats[j.format])
-			err = conn.QueryRowContext(ctx, copying).Scan(&rows)
+			rows, err = j.write(ctx, conn, "FROM (\n"+statement+"\n)", draft)
 		} else {
 			_, err = conn.ExecContext(ctx, statement)
 		}
@@ -125,6 +124,15 @@ func (j *job) execute(ctx context.Context, conn *sql.Conn, draft string) (rows i
 		}
 	}
 	return rows, nil
+}
+
+func (j *job) write(ctx context.Context, conn *sql.Conn, query, path string) (rows int64, err error) {
+	options, canCopy := copyOptions[j.format]
+	if !canCopy {
+		return writeSpreadsheet(ctx, conn, query, j.format, path)
+	}
+	err = conn.QueryRowContext(ctx, fmt.Sprintf("COPY (%s) TO %s (%s, USE_TMP_FILE false)", query, statements.Quote(path), options)).Scan(&rows)
+	return rows, err
 }
 
 func withoutDriver(err error) error {

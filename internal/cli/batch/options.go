@@ -20,8 +20,20 @@ type options struct {
 	each                      bool
 }
 
-// formats gives COPY's options for each extension.
-var formats = map[string]string{
+// The formats for spreadsheets are written by us. excelFormat is CSV, with the extension of that.
+const excelFormat, workbookFormat = "excel", "xlsx"
+
+func isExtension(name string) bool { return copyOptions[name] != "" || name == workbookFormat }
+
+func (o *options) extension() string {
+	if o.format == excelFormat {
+		return "csv"
+	}
+	return o.format
+}
+
+// copyOptions has the other formats, by extension.
+var copyOptions = map[string]string{
 	"parquet": "FORMAT parquet",
 	"csv":     "FORMAT csv, HEADER",
 	"tsv":     "FORMAT csv, HEADER, DELIMITER '\t'",
@@ -75,17 +87,19 @@ func (o *options) check() error {
 		return errors.New("--output is missing: give a file, or with --each a folder")
 	case strings.Contains(o.output+strings.Join(o.inputs, " "), "://"):
 		return errors.New("--input and --output must be local paths: a job's SQL may read a URL itself")
-	case o.each && formats[extension] != "":
+	case o.each && isExtension(extension):
 		return fmt.Errorf("with --each, --output is a folder: name one, and give --format %s", extension)
 	case o.each && o.format == "":
 		o.format = "parquet"
-	case o.each && formats[o.format] == "":
-		return fmt.Errorf("unknown --format %q: choose parquet, csv, tsv, json or jsonl", o.format)
-	case o.each:
+	case o.each && !isExtension(o.extension()):
+		return fmt.Errorf("unknown --format %q: choose parquet, csv, tsv, json, jsonl, xlsx or excel", o.format)
+	case o.each || o.format == excelFormat && extension == "csv":
+	case o.format == excelFormat && extension == workbookFormat:
+		o.format = workbookFormat
 	case o.format != "":
-		return errors.New("--format is for --each: leave it out, since the extension of --output sets the format")
-	case formats[extension] == "":
-		return fmt.Errorf("--output %q must end in .parquet, .csv, .tsv, .json or .jsonl, or be a folder with --each", o.output)
+		return errors.New("--format is for --each, or is excel with a .csv file: leave it out, since the extension of --output sets the format")
+	case !isExtension(extension):
+		return fmt.Errorf("--output %q must end in .parquet, .csv, .tsv, .json, .jsonl or .xlsx, or be a folder with --each", o.output)
 	default:
 		o.format = extension
 	}

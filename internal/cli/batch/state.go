@@ -36,6 +36,9 @@ type state struct {
 
 func newState(ctx context.Context, outputs string, j *job, named []string) (*state, error) {
 	parts := []any{j.statements, j.variables, j.read}
+	if j.format == excelFormat { // the others show in the output's name
+		parts = append(parts, j.format)
+	}
 	for _, path := range named {
 		hash, err := hashFile(ctx, path)
 		if err != nil {

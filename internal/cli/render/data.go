@@ -15,42 +15,48 @@ import (
 
 // delimited is a mode with a line for each row. Quoting follows RFC 4180, and
 // keeps a text that looks like the NULL marker apart from a NULL.
-func delimited(separator, null string, quoting bool) mode {
-	return func(w *bufio.Writer, r result.Result, s Style) {
-		separator, null := cmp.Or(s.Separator, separator), s.null(null)
-		field := func(cell sql.NullString) string {
-			if !cell.Valid {
-				return null
-			}
-			text := cell.String
-			if s.Terminal {
-				text = EscapeLines(text)
-			}
-			if quoting && (text == null || strings.ContainsAny(text, "\"\r\n") || strings.Contains(text, separator)) {
-				return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
-			}
-			return text
+type delimited struct {
+	separator, null, lineEnd string
+	quoted                   string // the characters that need quotes, besides the separator; with none, nothing is quoted
+}
+
+const needQuotes = "\"\r\n"
+
+func (d delimited) write(w *bufio.Writer, r result.Result, s Style) {
+	separator, null := cmp.Or(s.Separator, d.separator), s.null(d.null)
+	field := func(cell sql.NullString) string {
+		if !cell.Valid {
+			return null
 		}
-		line := func(row result.Row) error {
-			for i, cell := range row {
-				if i > 0 {
-					w.WriteString(separator)
-				}
-				w.WriteString(field(cell))
-			}
-			return w.WriteByte('\n')
+		text := cell.String
+		if s.Terminal {
+			text = EscapeLines(text)
 		}
-		if !s.NoHeader {
-			names := make(result.Row, len(r.Columns))
-			for i, column := range r.Columns {
-				names[i] = sql.NullString{String: column.Name, Valid: true}
-			}
-			line(names)
+		if d.quoted != "" && (text == null || strings.ContainsAny(text, d.quoted) || strings.Contains(text, separator)) {
+			return `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 		}
-		for row := range r.Rows {
-			if line(row) != nil {
-				return
+		return text
+	}
+	line := func(row result.Row) error {
+		for i, cell := range row {
+			if i > 0 {
+				w.WriteString(separator)
 			}
+			w.WriteString(field(cell))
+		}
+		_, err := w.WriteString(cmp.Or(d.lineEnd, "\n"))
+		return err
+	}
+	if !s.NoHeader {
+		names := make(result.Row, len(r.Columns))
+		for i, column := range r.Columns {
+			names[i] = sql.NullString{String: column.Name, Valid: true}
+		}
+		line(names)
+	}
+	for row := range r.Rows {
+		if line(row) != nil {
+			return
 		}
 	}
 }

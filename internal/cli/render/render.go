@@ -1,4 +1,4 @@
-// Package render writes results as tables, CSV or JSON.
+// Package render writes results as tables, CSV, JSON or workbooks.
 package render
 
 import (
@@ -17,6 +17,7 @@ type Style struct {
 	Null      *string // stands for NULL, in place of the mode's own text
 	Separator string  // between fields, in place of the mode's own
 	Terminal  bool    // control characters must be escaped in every mode
+	Continues bool    // the output already has a result, and so its byte-order mark
 	MaxWidth  int     // of a duckbox table; 0 is no limit
 	MaxRows   int     // likewise
 }
@@ -30,9 +31,10 @@ var modes = map[string]mode{
 	"table":     asciiTable,
 	"markdown":  markdown,
 	"line":      lines,
-	"csv":       delimited(",", "", true),
-	"tabs":      delimited("\t", "", true),
-	"list":      delimited("|", "NULL", false),
+	"csv":       delimited{separator: ",", quoted: needQuotes}.write,
+	"excel":     excel,
+	"tabs":      delimited{separator: "\t", quoted: needQuotes}.write,
+	"list":      delimited{separator: "|", null: "NULL"}.write,
 	"json":      jsonArray,
 	"jsonlines": jsonLines,
 	"trash":     trash,
@@ -54,7 +56,7 @@ func (s Style) null(usual string) string {
 // Write writes one result.
 func Write(w io.Writer, r result.Result, s Style) error {
 	buffered := bufio.NewWriterSize(w, 1<<16)
-	if r.Plan && !s.JSON() && s.Mode != "csv" && s.Mode != "trash" {
+	if r.Plan && !s.JSON() && s.Mode != "csv" && s.Mode != "excel" && s.Mode != "trash" {
 		for row := range r.Rows {
 			buffered.WriteString(EscapeLines(row[len(row)-1].String) + "\n")
 		}

@@ -25,6 +25,9 @@ type Column struct {
 	Kind       Kind
 }
 
+// NewColumn describes a column of a SQL type.
+func NewColumn(name, typeName string) Column { return Column{name, typeName, kindOf(typeName)} }
+
 // Row holds the text of each column, not Valid for a NULL.
 type Row []sql.NullString
 

@@ -9,8 +9,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/duckdb/duckdb-go/v2"
-
 	"github.com/duckwolfe/duckwolfe/internal/cli/render"
 	"github.com/duckwolfe/duckwolfe/internal/cli/result"
 )
@@ -43,7 +41,7 @@ func commands() []command {
 		{".maxwidth", "N", "fit a duckbox table in N characters; -1 is no limit", 1, 1, limit(func(s *session, n int) { s.maxWidth = n })},
 		{".mode", "[MODE]", "print results as " + strings.Join(render.Modes(), ", "), 0, 1, (*session).mode},
 		{".nullvalue", "TEXT", "print TEXT for NULL", 1, 1, setting(func(s *session, text string) error { s.style.Null = &text; return nil })},
-		{".once", "FILE", "send the next result to a file", 1, 1, redirection(true)},
+		{".once", "FILE", "send the next result to a file, which is a workbook if it ends in .xlsx", 1, 1, redirection(true)},
 		{".open", "[-readonly] [FILE]", "change to another database", 0, 2, (*session).open},
 		{".output", "[FILE]", "send results to a file, or back to the screen", 0, 1, redirection(false)},
 		{".plot", "[[X] Y...] [FILE]", "draw the last result; .help plot has the options", 0, many, (*session).plot},
@@ -154,18 +152,6 @@ func exit(_ *session, _ context.Context, args []string) error {
 	return quit(status)
 }
 
-func (s *session) open(ctx context.Context, args []string) error {
-	readOnly := len(args) > 0 && (args[0] == "-readonly" || args[0] == "--readonly")
-	if readOnly {
-		args = args[1:]
-	}
-	name := append(args, "")[0]
-	if len(args) > 1 || strings.HasPrefix(name, "-") {
-		return errUsage
-	}
-	return s.use(ctx, name, readOnly)
-}
-
 func (s *session) mode(_ context.Context, args []string) error {
 	if len(args) == 0 {
 		return s.printText("current output mode: " + s.style.Mode + "\n")
@@ -187,18 +173,6 @@ func (s *session) setSeparator(text string) error {
 
 func (s *session) printWords(_ context.Context, args []string) error {
 	return s.printText(render.Escape(strings.Join(args, " ")) + "\n")
-}
-
-// read keeps to DuckDB's limits on file access, by asking DuckDB for the file if there are any.
-func (s *session) read(ctx context.Context, args []string) error {
-	_, limited, _ := s.db.All(ctx, "SELECT 1 WHERE NOT current_setting('enable_external_access')")
-	if len(limited) > 0 {
-		_, _, err := s.db.All(ctx, "SELECT size FROM read_blob($1)", args[0])
-		if refusal, ok := errors.AsType[*duckdb.Error](err); ok && refusal.Type == duckdb.ErrorTypePermission {
-			return err
-		}
-	}
-	return s.scriptFile(ctx, args[0])
 }
 
 func (s *session) databases(ctx context.Context, _ []string) error {

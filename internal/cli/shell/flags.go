@@ -21,7 +21,7 @@ come from standard input, or from a prompt on a terminal.
   -cmd SQL         run SQL, then go on to standard input or the prompt
   -init FILE       run a script, then go on likewise
   -readonly        open the database read-only
-  -csv, -json, -jsonlines, -markdown, -line, -list, -tabs, -box, -table, -duckbox, -trash
+  -csv, -excel, -json, -jsonlines, -markdown, -line, -list, -tabs, -box, -table, -duckbox, -trash
                    set the output mode
   -noheader        leave out the column names; -header puts them back
   -nullvalue TEXT  print TEXT for NULL

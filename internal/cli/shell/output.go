@@ -2,6 +2,7 @@ package shell
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -14,14 +15,15 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/internal/cli/render"
 	"github.com/duckwolfe/duckwolfe/internal/cli/result"
+	"github.com/duckwolfe/duckwolfe/internal/files/xlsx"
 )
 
 // terminalRows shows a selection of the usual size whole.
 const terminalRows = 40
 
-// out is where results go.
+// out is where text goes. A workbook takes only results.
 func (s *session) out() io.Writer {
-	if s.file != nil {
+	if s.file != nil && s.book == nil {
 		return s.file
 	}
 	return s.stdout
@@ -29,7 +31,14 @@ func (s *session) out() io.Writer {
 
 // print fits a table to a terminal, and leaves nothing out of a file or pipe unless told to.
 func (s *session) print(answer result.Result) error {
-	style := s.style
+	if s.book != nil {
+		return s.printed(render.AddSheet(s.book, answer, s.style))
+	}
+	style, used := s.style, &s.stdoutUsed
+	if s.file != nil {
+		used = &s.fileUsed
+	}
+	style.Continues, *used = *used, true
 	style.MaxRows, style.MaxWidth = s.maxRows, s.maxWidth
 	if style.Terminal = isTerminal(s.out()); style.Terminal {
 		width, _ := screenSize(s.out())
@@ -41,6 +50,9 @@ func (s *session) print(answer result.Result) error {
 
 func (s *session) printText(text string) error {
 	_, err := io.WriteString(s.out(), text)
+	if s.book != nil {
+		return err
+	}
 	return s.printed(err)
 }
 
@@ -58,11 +70,17 @@ func (s *session) redirect(args []string, once bool) error {
 		return err
 	}
 	file, err := s.create(args[0])
-	s.file, s.once = file, once && err == nil
+	if s.file, s.once = file, once && err == nil; err == nil && extension(args[0]) == ".xlsx" {
+		s.book = xlsx.NewWriter(file)
+	}
 	return err
 }
 
 func (s *session) create(path string) (*os.File, error) {
+	path, err := s.permit(context.Background(), path)
+	if err != nil {
+		return nil, err
+	}
 	target, targetErr := os.Stat(path)
 	if database, err := os.Stat(s.db.path); err == nil && targetErr == nil && os.SameFile(target, database) {
 		return nil, fmt.Errorf("%s is the open database: name another file", path)
@@ -71,9 +89,11 @@ func (s *session) create(path string) (*os.File, error) {
 }
 
 func (s *session) closeOutput() error {
-	file := s.file
-	if s.file, s.once = nil, false; file == nil {
+	file, book := s.file, s.book
+	if s.file, s.book, s.once, s.fileUsed = nil, nil, false, false; file == nil {
 		return nil
+	} else if book != nil {
+		return errors.Join(book.Close(), file.Close())
 	}
 	return file.Close()
 }

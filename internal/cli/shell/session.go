@@ -15,6 +15,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 	"github.com/duckwolfe/duckwolfe/internal/cli/render"
 	"github.com/duckwolfe/duckwolfe/internal/cli/result"
+	"github.com/duckwolfe/duckwolfe/internal/files/xlsx"
 )
 
 // session is one run of the command.
@@ -25,11 +26,13 @@ type session struct {
 	stdinCopy      string // a temporary file
 	db             *database
 
-	style             render.Style
-	maxRows, maxWidth int // 0 leaves it to the terminal
-	timer, echo, bail bool
-	file              *os.File // takes the place of stdout
-	once              bool     // for one result only
+	style                render.Style
+	maxRows, maxWidth    int // 0 leaves it to the terminal
+	timer, echo, bail    bool
+	file                 *os.File     // takes the place of stdout
+	once                 bool         // for one result only
+	book                 *xlsx.Writer // if the file is a workbook
+	stdoutUsed, fileUsed bool         // it has had a result
 
 	last   *lastResult
 	depth  int // of scripts within scripts

@@ -38,7 +38,7 @@ func Main(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io
 }
 
 func (s *session) run(ctx context.Context, o options) error {
-	if err := s.use(ctx, o.database, o.readOnly); err != nil {
+	if err := s.use(ctx, o.database, o.readOnly, ""); err != nil {
 		return err
 	}
 	defer s.close()
@@ -57,8 +57,8 @@ func (s *session) run(ctx context.Context, o options) error {
 	return s.script(ctx, "", s.stdin)
 }
 
-// use opens a database, and closes the one before only if that worked.
-func (s *session) use(ctx context.Context, name string, readOnly bool) error {
+// use opens a database and runs setup in it, and closes the one before only if that worked.
+func (s *session) use(ctx context.Context, name string, readOnly bool, setup string) error {
 	db, err := open(ctx, name, readOnly)
 	if err != nil {
 		return err
@@ -66,6 +66,11 @@ func (s *session) use(ctx context.Context, name string, readOnly bool) error {
 	if isScreen(s.stderr) {
 		// DuckDB estimates progress only if asked to. Without it the bar still shows the time.
 		_, _, _ = db.All(ctx, "SET enable_progress_bar = true; SET enable_progress_bar_print = false")
+	}
+	if setup != "" {
+		if _, _, err := db.All(ctx, setup); err != nil {
+			return errors.Join(err, db.Close())
+		}
 	}
 	if s.db != nil {
 		err = s.db.Close()

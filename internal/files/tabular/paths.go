@@ -54,7 +54,7 @@ func Glob(files Files, pattern string) ([]string, error) {
 		}
 		return []string{pattern}, nil
 	}
-	path, g := ExpandHome(pattern), globber{files: files}
+	path, g := ExpandHome(pattern, ""), globber{files: files}
 	if HasWildcard(path) {
 		g.walk("", strings.Split(path, "/"))
 	}
@@ -72,8 +72,12 @@ func Glob(files Files, pattern string) ([]string, error) {
 }
 
 // ExpandHome gives a path with forward slashes, and with the home folder for a leading ~.
-func ExpandHome(path string) string {
-	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(filepath.ToSlash(path), "~/") {
+// An empty home is the system's.
+func ExpandHome(path, home string) string {
+	if home == "" {
+		home, _ = os.UserHomeDir() // without one, the path stays
+	}
+	if home != "" && strings.HasPrefix(filepath.ToSlash(path), "~/") {
 		path = home + path[1:]
 	}
 	return filepath.ToSlash(path)

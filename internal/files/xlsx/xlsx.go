@@ -1,5 +1,6 @@
 // Package xlsx turns a sheet of an Excel workbook into CSV: the stored values,
 // not their display, with dates in ISO form and formulas as their last results.
+// It also writes workbooks of plain values.
 //
 // It does not use excelize. Its streaming reader (2.11) does not say whether a
 // cell is a number, text or an error, and asking loads the whole sheet, at 900
