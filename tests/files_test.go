@@ -158,7 +158,12 @@ func TestFileContents(t *testing.T) {
 		{"Visits, by shop\n\na,b\n1,2\n", "", "1 | 2"},
 		{",a,b\n0,5,6\n1,7,8\n", "", "5 | 6\n7 | 8"},
 		{",a,b\n0,5,6\n1,7,8\n", ", types := {'column0': 'BIGINT'}", "0 | 5 | 6\n1 | 7 | 8"},
-		{",a,b\n4,5,6\n9,7,8\n", "", "4 | 5 | 6\n9 | 7 | 8"},
+		{",a,b\n9,5,6\n4,7,8\n", "", "5 | 6\n7 | 8"},
+		{",Unnamed: 0,a\n0,9,6\n1,4,8\n", "", "6\n8"},
+		{",a,b\n4,5,6\n4,7,8\n", "", "4 | 5 | 6\n4 | 7 | 8"},
+		{"a,b\n1,2\n3,4\n5,6\n", ", footer := 1", "1 | 2\n3 | 4"},
+		{"a,b\n01/02/2024,1\n", ", date_order := 'MDY'", "2024-01-02 00:00:00 +0000 UTC | 1"},
+		{"a,b\n1,\"[ 1.  2.e-01\n -3. ]\"\n", "", "1 | [1 0.2 -3]"},
 	} {
 		path := saveFile(t, folder, fmt.Sprint(i, ".csv"), c.content)
 		if got := mustQuery(t, db, "FROM duckwolfe_read("+path+c.options+")"); got != c.want {
@@ -184,12 +189,12 @@ func TestUnclearFilesNameTheLineTheValueAndTheOption(t *testing.T) {
 		{"a,b\n\n" + encodeText(t, charmap.Windows1251, "Москва,1\n"), "", `line 3|\xcc\xee|encoding :=`},
 		{"a,b\ncaf\xe9,1\n", ", encoding := 'utf-8'", "line 2|not valid utf-8"},
 		{"x,5\n1,7\n2,9\n", "", `line 1|"x,5"|header :=`},
-		{"a,b,c\r\n1,2,3\r\n4,5\r\n6,7,8\r\n", "", `line 3|"4,5"|2 cells`},
+		{"a,b,c\r\n1,2,3\r\n4,5", "", `line 3|"4,5"|2 cells|cut off`},
 		{"a,b\n1,2\n3,4,5\n6,7\n8,9\n", "", `line 3|3 cells`},
 		{"a,b\n1,2\n3,\"x\n4,5\n", "", "line 3|quote"},
 		{"a,b\n1,2\na,b\n3,4\n", "", "line 3|repeats the header"},
 		{"a\tb\n1,2\t1.234\n", "", `line 2|"1.234"|decimal :=`},
-		{"a,b\n1,2.5\n2,#DIV/0!\n3,4\n", "", `line 3|"#DIV/0!"|missing := ['#DIV/0!']`},
+		{"a,b\n1,2.5\n2,unknown\n3,4\n", "", `line 3|"unknown"|missing := ['unknown']`},
 		{"", "", "is empty"},
 		{"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "", "save it as a plain .xlsx"},
 		{"\x1f\x8b\x08\x00\x00\x00\x00\x00\x00\x03\x4b", "", "unexpected EOF"},

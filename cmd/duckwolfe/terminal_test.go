@@ -89,7 +89,9 @@ func TestPrompt(t *testing.T) {
 	term.press("SELECT upper(item) FROM scg_sel\t", "scg_select(")
 	term.press("rati\t", "scg_select(ratings")
 	term.press(", 1, meth\t", "method := ")
-	term.press("'greedy');\r", "│ TEA", ready)
+	term.press("'gree\t", "'greedy'")
+	term.press(", item_col := 'dr\t", "'drink'")
+	term.press(");\r", "│ TEA", ready)
 
 	term.press(endless+"\r", "% ▕")
 	term.press(ctrlC, "interrupted", ready)

@@ -10,7 +10,7 @@ import (
 
 var Read = &Function{
 	Name: "duckwolfe_read",
-	Description: "Reads text files and .xlsx workbooks as people save them, and Parquet and JSON through DuckDB. Every function " +
+	Description: "Reads text files, LIBSVM files and .xlsx workbooks as people save them, and Parquet and JSON through DuckDB. Every function " +
 		"reads a path this way. Call it yourself, in a CTE or a view, to see what they see or to settle what a file " +
 		"leaves open.",
 	Arguments: []Argument{
@@ -23,6 +23,9 @@ var Read = &Function{
 		Text("missing", "the list of texts that mean NULL, besides an empty cell; NULL is NA and its usual spellings").list(),
 		pairs("types", "a struct from column name to SQL type; the other columns are detected"),
 		Text("sheet", "the name of a workbook's sheet; NULL is the first that has a table"),
+		Count("footer", 0, 1000, "the number of filled rows below the table; NULL detects totals and notes"),
+		choice("date_order", string(tabular.DayFirst), string(tabular.MonthFirst)).or("NULL").
+			about("dmy or mdy, for dates such as 01/02/2024; NULL reads them if the column fits only one order"),
 	},
 	Returns: "the file's columns, and its hive partitions",
 	Example: `PREPARE german AS FROM duckwolfe_read($1, separator := ';', decimal := ',');`,
@@ -37,6 +40,7 @@ func ParseFileOptions(o *Options) *tabular.Options {
 		Separator: strings.ReplaceAll(o.Text("separator"), `\t`, "\t"),
 		Encoding:  o.Text("encoding"),
 		Sheet:     o.Text("sheet"),
+		DateOrder: tabular.Order(strings.ToLower(o.Text("date_order"))),
 		Missing:   o.Texts("missing"),
 		Types:     columnTypes(o),
 	}
@@ -53,6 +57,9 @@ func ParseFileOptions(o *Options) *tabular.Options {
 	}
 	if o.Given("header") {
 		f.Header = new(o.Flag("header"))
+	}
+	if o.Given("footer") {
+		f.Footer = new(o.Int("footer"))
 	}
 	if o.Given("skip") {
 		f.Skip = new(o.Int("skip"))

@@ -8,9 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/apache/arrow-go/v18/arrow"
-
-	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
@@ -38,6 +35,9 @@ func (r request) filesSQL(client *capi.Client, patterns []string, options *tabul
 		if options != nil {
 			return "", fmt.Errorf("the options are for text files and workbooks, and %q is %s: leave them out", paths[0], kind)
 		}
+		if reader == "read_json" && !tabular.IsRemote(paths[0]) {
+			return r.jsonSQL(client, paths), nil
+		}
 		return r.nativeSQL(reader, paths), nil
 	}
 	if options == nil {
@@ -51,11 +51,13 @@ func (r request) filesSQL(client *capi.Client, patterns []string, options *tabul
 }
 
 func listFiles(client *capi.Client, patterns []string) (paths []string, err error) {
+	home := client.Setting("home_directory")
 	for _, pattern := range patterns {
+		pattern = tabular.ExpandHome(pattern, home)
 		found, err := tabular.Glob(client, pattern)
 		if errors.Is(err, tabular.ErrNoFiles) && !filepath.IsAbs(pattern) {
 			for folder := range strings.SplitSeq(client.Setting("file_search_path"), ",") {
-				if more, moreErr := tabular.Glob(client, filepath.Join(folder, pattern)); moreErr == nil {
+				if more, moreErr := tabular.Glob(client, filepath.Join(tabular.ExpandHome(folder, home), pattern)); moreErr == nil {
 					found, err = append(found, more...), nil
 				}
 			}
@@ -110,7 +112,7 @@ func (r request) noticeSQL(notice string) string {
 func (r request) scanSQL(table *tabular.Table) (string, error) {
 	first, notices := r.assignColumns(table)
 	plan, err := json.Marshal(scanPlan{Function: r.Function, Table: table})
-	var columns, conditions []string
+	var columns []string
 	for i := first; i < len(table.Columns); i++ {
 		column := &table.Columns[i]
 		columns = append(columns, fmt.Sprintf("CAST(duckwolfe_%d AS %s) AS %s", i, column.SQLType(), statements.QuoteName(column.Name)))
@@ -123,77 +125,19 @@ func (r request) scanSQL(table *tabular.Table) (string, error) {
 			notices = append(notices, notice)
 		}
 	}
-	for _, notice := range slices.Concat(table.Notices, notices) {
+	text := fmt.Sprintf("SELECT %s FROM duckwolfe_file_scan(%s)", strings.Join(columns, ", "), statements.Quote(string(plan)))
+	return text + r.noticesSQL(slices.Concat(table.Notices, notices)), err
+}
+
+// noticesSQL is a WHERE clause that gives the first few notices, or nothing.
+func (r request) noticesSQL(notices []string) string {
+	const most = 8
+	if len(notices) == 0 {
+		return ""
+	}
+	var conditions []string
+	for _, notice := range notices[:min(most, len(notices))] {
 		conditions = append(conditions, r.noticeSQL(notice))
 	}
-	text := fmt.Sprintf("SELECT %s FROM duckwolfe_file_scan(%s)", strings.Join(columns, ", "), statements.Quote(string(plan)))
-	if len(conditions) > 0 {
-		const most = 8
-		text += " WHERE (SELECT " + strings.Join(conditions[:min(most, len(conditions))], " AND ") + ")"
-	}
-	return text, err
-}
-
-// assignColumns tells each column what it is for. It gives the first column to
-// read, and the notices about the columns in use.
-func (r request) assignColumns(table *tabular.Table) (first int, notices []string) {
-	columns := table.Columns
-	if _, err := r.Resolve(untyped(columns[1:])); err == nil && len(columns) > 1 && columns[0].IsRowNumber() {
-		first, columns = 1, columns[1:]
-		notices = append(notices, fmt.Sprintf("%q: the first column has no name and numbers the rows, so it was left out: "+
-			"to keep it, read the file with duckwolfe_read(path, types := {'column0': 'BIGINT'})", table.Paths[0]))
-	}
-	names, err := r.Resolve(untyped(columns))
-	if err != nil {
-		return first, nil // duckwolfe_check gives the message
-	}
-	for i := range columns {
-		column := &columns[i]
-		role, used := r.roleOf(column.Name, names)
-		switch {
-		case r.Roles() == nil:
-			column.UseAsAny(table.Whole)
-		case !used:
-			continue
-		case role.Kind == call.AsText && role.Place == call.ManyOrRest:
-			column.UseAsWritten()
-		case role.Kind == call.AsText && role.Place == call.ByPosition:
-			column.UseAsKey()
-		case role.Kind == call.AsID || role.Kind == call.AsText:
-			column.UseAsID()
-		case role.Kind == call.AsNumber:
-			column.UseAsNumber()
-		default:
-			column.UseAsData(role.TakesMany() && !table.Whole)
-		}
-		notices = append(notices, column.Notices()...)
-	}
-	return first, notices
-}
-
-// untyped gives fields that every role accepts.
-func untyped(columns []tabular.Column) (fields []arrow.Field) {
-	for i, column := range columns {
-		if column.Partition && (i == 0 || !columns[i-1].Partition) {
-			fields = append(fields, arrow.Field{Name: call.FileEnd})
-		}
-		fields = append(fields, arrow.Field{Name: column.Name, Type: arrow.PrimitiveTypes.Float64})
-	}
-	return fields
-}
-
-func (r request) roleOf(column string, names call.ColumnNames) (found call.Role, used bool) {
-	isColumn := func(name string) bool { return naming.Fold(name) == naming.Fold(column) }
-	if slices.ContainsFunc(r.Named[call.PerOption], isColumn) {
-		return call.Role{Kind: call.AsID}, true
-	}
-	for _, role := range r.Roles() {
-		if names[role.Name] == column || slices.ContainsFunc(r.Named[role.Option], isColumn) {
-			return role, true
-		}
-		if role.Place == call.ManyOrRest && len(r.Named[role.Option]) == 0 {
-			found, used = role, true
-		}
-	}
-	return found, used
+	return " WHERE (SELECT " + strings.Join(conditions, " AND ") + ")"
 }

@@ -63,6 +63,19 @@ func value(t *testing.T, script string) (text string) {
 	return text
 }
 
+func TestOutputsForSpreadsheets(t *testing.T) {
+	workIn(t, "job.sql", "FROM input", "in/a.csv", "item,n\n=1+1,-2\n007,3\n")
+	command(t, "job.sql --input in/a.csv --output a.xlsx", 0, "2 rows")
+	if got := value(t, "SELECT string_agg(item || ' ' || n + 1, ', ') FROM duckwolfe_read('a.xlsx')"); got != "=1+1 -1, 007 4" {
+		t.Errorf("the workbook has %s", got)
+	}
+	const each = "job.sql --input in/*.csv --output out --each --format "
+	command(t, each+"csv", 0, "1 written")
+	wantFile(t, "out/a.csv", "item,n\n=1+1,-2\n007,3\n")
+	command(t, each+"excel", 0, "1 written")
+	wantFile(t, "out/a.csv", "\ufeffitem,n\r\n'=1+1,-2\r\n\"=\"\"007\"\"\",3\r\n")
+}
+
 func TestJobOverPartitions(t *testing.T) {
 	workIn(t, "job.sql", `-- The best items; one more for each shop.
 		CREATE TABLE chosen AS FROM scg_select(input, getvariable('k'), per_col := 'shop');

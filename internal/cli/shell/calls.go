@@ -13,12 +13,14 @@ import (
 type written struct {
 	function  *call.Function
 	arguments []argument
-	open      bool // the text ends inside its brackets, and in no inner ones
+	open      bool      // the text ends inside its brackets, and in no inner ones
+	typing    *argument // the last, if the text ends inside the brackets
 }
 
 type argument struct {
-	name  string // empty if it is given by position
-	words []string
+	name     string // empty if it is given by position
+	words    []string
+	compared bool // its name is followed by =, where := was meant
 }
 
 func findCalls(statement string) (calls []written) {
@@ -55,17 +57,52 @@ func readCall(f *call.Function, words []string) written {
 			}
 		}
 	}
-	c.open = depth == 0
+	c.open, c.typing = depth == 0, new(newArgument(words[start:]))
 	return c
 }
 
 func newArgument(words []string) argument {
 	for _, sign := range [][]string{{":", "="}, {"=", ">"}, {"="}} {
-		if end := 1 + len(sign); len(words) > end && slices.Equal(words[1:end], sign) {
-			return argument{strings.Trim(words[0], `"`), words[end:]}
+		if end := 1 + len(sign); len(words) >= end && slices.Equal(words[1:end], sign) {
+			return argument{strings.Trim(words[0], `"`), words[end:], len(sign) == 1}
 		}
 	}
 	return argument{words: words}
+}
+
+// declared gives the declaration of the argument that is written at a position.
+func (c written) declared(position int, a argument) (call.Argument, bool) {
+	if a.name != "" {
+		position = slices.IndexFunc(c.function.Arguments, func(declared call.Argument) bool { return strings.EqualFold(declared.Name, a.name) })
+	}
+	if position < 0 || position >= len(c.function.Arguments) {
+		return call.Argument{}, false
+	}
+	return c.function.Arguments[position], true
+}
+
+// valueOf gives an argument as it is written, without the quotes of a text.
+func (c written) valueOf(name string) string {
+	for i, a := range c.arguments {
+		if declared, _ := c.declared(i, a); declared.Name == name {
+			value := strings.Join(a.words, "")
+			if len(value) > 1 && value[0] == '\'' {
+				return strings.ReplaceAll(value[1:len(value)-1], "''", "'")
+			}
+			return value
+		}
+	}
+	return ""
+}
+
+// checkSigns finds an argument such as k = 3, which DuckDB takes for a comparison with a column k.
+func (c written) checkSigns() error {
+	for i, a := range c.arguments {
+		if declared, known := c.declared(i, a); a.compared && known {
+			return fmt.Errorf("an argument is named with := and not with =: write %s := %s", declared.Name, strings.Join(a.words, ""))
+		}
+	}
+	return nil
 }
 
 // checkNames says why the arguments do not match the function's, if they do not.
@@ -109,6 +146,9 @@ func (c written) checkValues(message string) error {
 	for i, a := range c.arguments {
 		if a.name == "" && i < len(c.function.Arguments) {
 			a.name = c.function.Arguments[i].Name
+		}
+		if len(a.words) == 0 {
+			continue
 		}
 		word, isTable := strings.Trim(a.words[0], `"`), c.takesTable(a.name)
 		isQuery := indexFold(a.words, "SELECT") >= 0 || indexFold(a.words, "FROM") >= 0 || indexFold(a.words, "VALUES") >= 0

@@ -17,14 +17,19 @@ import (
 const mostOffers = 40
 
 // complete offers ways to go on with the text before the cursor.
-func (s *session) complete(ctx context.Context, before string) readline.Completions {
+func (s *session) complete(ctx context.Context, before, after string) readline.Completions {
 	word, choices := s.candidates(ctx, before)
 	// The editor replaces everything since the last space.
-	kept := strings.TrimSuffix(before[strings.LastIndexAny(before, " \t\n")+1:], word)
+	replaced := before[strings.LastIndexAny(before, " \t\n")+1:]
+	kept, typed := replaced[:max(0, len(replaced)-len(word))], max(0, len(word)-len(replaced))
 	var offers []readline.Completion
 	for _, choice := range choices {
-		if startsWith(choice, word) && render.Escape(choice) == choice {
-			offers = append(offers, readline.Completion{Value: kept + choice, Display: choice})
+		if (startsWith(choice, word) || startsWith(choice, "'"+word)) && render.Escape(choice) == choice {
+			value := kept + choice[typed:]
+			if strings.HasPrefix(word, "'") && strings.HasPrefix(after, "'") {
+				value = strings.TrimSuffix(value, "'")
+			}
+			offers = append(offers, readline.Completion{Value: value, Display: choice})
 		}
 	}
 	if len(offers) > mostOffers {
@@ -42,6 +47,9 @@ func (s *session) candidates(ctx context.Context, before string) (word string, c
 	if line := before[strings.LastIndex(before, "\n")+1:]; isCommand(line) && isComplete(strings.TrimSuffix(before, line)) {
 		word = line[strings.LastIndexAny(line, " =")+1:]
 		return word, s.commandCandidates(strings.TrimSpace(strings.TrimSuffix(line, word)), word)
+	}
+	if word, choices = s.valueCandidates(ctx, before); len(choices) > 0 {
+		return word, choices
 	}
 	word = before[len(strings.TrimRightFunc(before, isWordRune)):]
 	if choices = argumentNames(strings.TrimSuffix(before, word), word); len(choices) > 0 {

@@ -38,7 +38,9 @@ func (s *session) newEditor(ctx context.Context) *readline.Shell {
 	editor.Prompt.Primary(func() string { return prompt })
 	editor.SyntaxHighlighter = func(entry []rune) string { return string(entry) + roomBelow }
 	editor.AcceptMultiline = func(entry []rune) bool { return isComplete(string(entry)) }
-	editor.Completer = func(entry []rune, cursor int) readline.Completions { return s.complete(ctx, string(entry[:cursor])) }
+	editor.Completer = func(entry []rune, cursor int) readline.Completions {
+		return s.complete(ctx, string(entry[:cursor]), string(entry[cursor:]))
+	}
 	editor.PasteTransformer = func(text string) string {
 		return render.EscapeLines(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text))
 	}

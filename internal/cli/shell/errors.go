@@ -52,7 +52,7 @@ func explain(err error, statement string) error {
 	}
 	if cause.Type == duckdb.ErrorTypeBinder {
 		for _, c := range findCalls(statement) {
-			if problem := cmp.Or(c.checkNames(), c.checkValues(cause.Msg)); problem != nil {
+			if problem := cmp.Or(c.checkSigns(), c.checkNames(), c.checkValues(cause.Msg)); problem != nil {
 				return fmt.Errorf("%s: %w\n.help %[1]s describes its arguments", c.function.Name, problem)
 			}
 		}

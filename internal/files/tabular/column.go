@@ -25,8 +25,8 @@ type Column struct {
 	KeepEmpty bool `json:",omitempty"`
 	// Partition is true if the value comes from a folder named Name=value.
 	Partition bool `json:",omitempty"`
-	// Mixed is true if JSON records have both text and other values here, and NumbersAsText if they have only numbers in quotes.
-	Mixed, NumbersAsText bool `json:"-"`
+	// Mixed is true if JSON records have both text and other values here.
+	Mixed bool `json:"-"`
 
 	declared    string // the SQL type that the user gave
 	isID        bool

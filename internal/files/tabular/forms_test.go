@@ -293,11 +293,9 @@ func TestMixedJSONFields(t *testing.T) {
 		for _, c := range InspectJSON(oneFile(content), []string{"f"}).Columns {
 			if c.Mixed {
 				got += c.Name + " " + c.SQLType() + ", "
-			} else if c.NumbersAsText {
-				got += c.Name + " in quotes, "
 			}
 		}
-		if got != "a BIGINT, b DOUBLE, c in quotes, d VARCHAR, e DOUBLE[], " {
+		if got != "a BIGINT, b DOUBLE, d VARCHAR, e DOUBLE[], " {
 			t.Errorf("%s: got %s", content, got)
 		}
 	}

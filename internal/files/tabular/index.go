@@ -5,8 +5,7 @@ type index struct {
 	seen      map[int64]bool // in this file, until one comes twice
 	last      int64
 	resumed   bool // rows were passed over since last
-	uncounted bool // does not count 0, 1, 2 or 1, 2, 3
-	irregular bool // does not even count in runs from 0, as in joined tables
+	irregular bool // does not count in runs from 0, as in joined tables
 	repeats   bool
 }
 
@@ -14,7 +13,6 @@ func (x *index) startFile() { x.seen, x.last, x.resumed = map[int64]bool{}, 0, f
 
 func (x *index) add(value int64) {
 	counts := value == x.last+1 || x.resumed || len(x.seen) == 0 && value == 0
-	x.uncounted = x.uncounted || !counts
 	x.irregular = x.irregular || !counts && (value != 0 || x.last == 0)
 	x.repeats = x.repeats || x.seen[value]
 	x.last, x.resumed, x.seen[value] = value, false, true
@@ -25,6 +23,3 @@ func (c *Column) IsIndex() bool {
 	x := c.profile.index
 	return x != nil && c.Type == Integer && c.declared == "" && !(x.repeats && x.irregular)
 }
-
-// IsRowNumber reports whether the column is an index that just counts the rows.
-func (c *Column) IsRowNumber() bool { return c.IsIndex() && !c.profile.index.uncounted }

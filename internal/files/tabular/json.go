@@ -43,7 +43,6 @@ func InspectJSON(files Files, paths []string) *Table {
 			return nil
 		}
 		c.Type, c.Decimal, c.profile.firstNA = c.profile.bestType(), '.', ""
-		c.NumbersAsText = field.values+field.nested == 0 && (c.Type == Integer || c.Type == Number)
 		if c.Mixed = field.texts > 0 && field.values > 0 && field.nested == 0; !c.Mixed {
 			c.profile = newProfile()
 		}
