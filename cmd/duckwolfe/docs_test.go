@@ -90,7 +90,7 @@ func TestManual(t *testing.T) {
 				t.Fatalf("%s\n%v", block[0], err)
 			}
 		}
-	}, "*.md", "docs/*.md")
+	}, "*.md", "docs/*.md", "docs/recipes/*.md")
 }
 
 // startShell returns a function that runs a script in one shell, and waits for it.
