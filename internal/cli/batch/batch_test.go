@@ -130,7 +130,7 @@ func TestBadCommandsLeaveTheOutputAlone(t *testing.T) {
 		"job.sql --output out.csv": "--input is missing",
 		"job.sql --input a.csv":    "--output is missing",
 		"job.sql --input a.csv b.csv --output out.csv":        "in quotes",
-		"job.sql --input a.csv --output out.xlsx":             "must end in",
+		"job.sql --input a.csv --output out.pdf":              "must end in",
 		"job.sql --input a.csv --output out.csv --set k":      "name=value",
 		"job.sql --input a.csv --output out.csv --format csv": "is for --each",
 		"job.sql --input a.csv --output out.csv --each":       "is a folder",
