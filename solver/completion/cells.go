@@ -17,6 +17,7 @@ type cells struct {
 	*spectral.Pattern
 	// unit, a power of 4, has been divided out of every value.
 	unit        float64
+	units       *units    // nil unless the values are standardized
 	count, mean []float64 // of the entries in each cell
 	// spread is the part of the objective that entries in one cell owe to each other.
 	spread  float64

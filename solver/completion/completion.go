@@ -26,6 +26,12 @@ type Problem struct {
 	// bias for each row and column. Nil means no if Radius is given or PSD is
 	// set, and otherwise whichever predicts held-out entries better.
 	Center *bool
+	// Standardize fits each column in units of its own standard deviation. Center
+	// then takes out only the columns' means, and does so unless it is false. The
+	// radius and the errors are in those units, but the model predicts the values.
+	// Nil means no if Radius is given or PSD is set, and otherwise only if that
+	// predicts held-out entries clearly better.
+	Standardize *bool
 }
 
 // Method names an algorithm.
@@ -44,7 +50,8 @@ const (
 type Settings struct {
 	Method Method
 	// Iterations is the paper's T, and Batch the entries drawn for each. Zero
-	// has them follow the problem's size.
+	// has them follow the problem's size. Auto takes no such steps if it chooses
+	// the radius, since that search ends nearer to the optimum than they would.
 	Iterations, Batch int
 	// Rho and Step are as in [solver.Settings].
 	Rho, Step solver.Schedule
@@ -75,9 +82,9 @@ type Result struct {
 	// objective below Objective − Gap. It is NaN where the proof would be too large.
 	Gap    float64
 	Status Status
-	// Radius and Centered are as given or chosen.
-	Radius   float64
-	Centered bool
+	// Radius, Centered and Standardized are as given or chosen.
+	Radius                 float64
+	Centered, Standardized bool
 	// HeldOutRMSE is the error that chose the radius, or NaN.
 	HeldOutRMSE float64
 	// Trace ends at the answer.
@@ -119,6 +126,8 @@ func (p Problem) validate() error {
 		return fmt.Errorf("a psd matrix must be square, got %d rows and %d columns", t.Users, t.Items)
 	case p.PSD && p.Center != nil && *p.Center:
 		return errors.New("biases would keep the matrix from being positive semidefinite: leave out center or psd")
+	case p.PSD && p.Standardize != nil && *p.Standardize:
+		return errors.New("scaling the columns would keep the matrix from being symmetric: leave out standardize or psd")
 	case !(p.Radius >= 0) || math.IsInf(p.Radius, 0):
 		return fmt.Errorf("radius must be a finite number above 0, got %v", p.Radius)
 	}

@@ -56,6 +56,7 @@ func (l *loss) bestStep(x, direction []float64, slope, most float64) float64 {
 // fitBiases fits mean + row bias + column bias, and sets the targets. Biases are
 // random effects: each side's variance is estimated along with them, and
 // decides how far the bias of an id with few entries is drawn towards 0.
+// Exact copies of an entry count as one piece of evidence for that.
 func (l *loss) fitBiases(ctx context.Context) {
 	const sweeps = 12
 	total := floats.Sum(l.weight)
@@ -65,7 +66,8 @@ func (l *loss) fitBiases(ctx context.Context) {
 		counts[i] += l.weight[cell]
 		counts[j] += l.weight[cell]
 	})
-	sides, priors := [2][2]int{{l.Split, l.N}, {0, l.Split}}, [2]float64{1, 1}
+	copies := l.copies()
+	sides, priors := [2][2]int{{l.Split, l.N}, {0, l.Split}}, [2]float64{copies, copies}
 	for turn := range 2 * sweeps {
 		noise := 2 * l.spread
 		clear(sums)
@@ -75,7 +77,7 @@ func (l *loss) fitBiases(ctx context.Context) {
 			sums[j] += l.weight[cell] * left
 			noise += l.weight[cell] * left * left
 		})
-		if noise /= total; noise == 0 {
+		if noise = noise * copies / total; noise == 0 {
 			break
 		}
 		from, to, prior, variance := sides[turn%2][0], sides[turn%2][1], &priors[turn%2], 0.0

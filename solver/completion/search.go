@@ -3,8 +3,6 @@ package completion
 import (
 	"context"
 	"math"
-	"math/rand/v2"
-	"slices"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/lowrank"
@@ -14,9 +12,6 @@ import (
 // where the answer is 0, until held-out entries stop gaining. Each price stands
 // for one radius, and unlike radii, prices can close in on an exact fit.
 const (
-	heldShare   = 10 // one cell in this many
-	enoughHeld  = 1000
-	mostFolds   = 4
 	priceStep   = 0.7
 	lowestPrice = 1e-5 // as a share of the first
 	pathRounds  = 3
@@ -27,94 +22,102 @@ const (
 
 // choice is the best point of a search.
 type choice struct {
-	center       bool
+	form
 	price        float64
 	w            lowrank.Factors
-	error, start float64 // mean squared held-out errors: here, and at 0
+	error, start float64   // mean squared held-out errors: here, and at 0
+	misses       []float64 // at the held-out cells, not standardized
 }
 
 // cost asks each factor to lower the root mean squared error by 0.01%. Near the
 // best price the error is flat, while the rank and the time climb steeply.
 func (c choice) cost() float64 { return c.error * (1 + 2e-4*float64(c.w.Rank)) }
 
-// search chooses a price, and whether to center unless that is given.
-func search(ctx context.Context, c *cells, center *bool, seed uint64) (choice, error) {
-	folds := holdOut(ctx, c, seed)
-	if center != nil {
-		return walk(ctx, c, folds, *center, seed)
+type searcher struct {
+	*cells
+	folds []fold
+	own   units // of all the entries
+	seed  uint64
+}
+
+// search chooses a price, and whatever the problem leaves open of the form.
+func search(ctx context.Context, c *cells, p Problem, seed uint64) (choice, error) {
+	own, counts := c.measure(c.count)
+	s := &searcher{c, holdOut(ctx, c, seed), own, seed}
+	standard, open := form{center: p.Center == nil || *p.Center, standardize: true}, p.Standardize == nil
+	if !open && *p.Standardize || open && s.folds == nil && own.unlike(counts) {
+		return s.walk(ctx, standard)
 	}
-	best, err := walk(ctx, c, folds, true, seed)
+	best, err := s.chooseCenter(ctx, p.Center)
+	if err != nil || !open || s.folds == nil {
+		return best, err
+	}
+	means := s.missesOfMeans()
+	lost := columnsLost(s.duels(best.misses, means))
+	if lost == 0 && !own.unlike(counts) {
+		return best, nil
+	}
+	other, err := s.walk(ctx, standard)
+	if err != nil {
+		return best, err
+	}
+	// Standardizing changes what the objective means, so it must gain something clear.
+	ratio := errorRatio(s.duels(other.misses, best.misses))
+	if ratio < 1/clearRatio || ratio < clearRatio && columnsLost(s.duels(other.misses, means)) < lost {
+		return other, nil
+	}
+	return best, nil
+}
+
+func (s *searcher) chooseCenter(ctx context.Context, center *bool) (choice, error) {
+	if center != nil {
+		return s.walk(ctx, form{center: *center})
+	}
+	best, err := s.walk(ctx, form{center: true})
 	// Biases add up to 2 to the rank, which only hurts where the rank explains most of the data.
-	if err == nil && (best.error < best.start/2 || len(folds) > 1) {
+	if err == nil && (best.error < best.start/2 || len(s.folds) > 1) {
 		var plain choice
-		if plain, err = walk(ctx, c, folds, false, seed); plain.cost() <= best.cost() {
+		if plain, err = s.walk(ctx, form{}); plain.cost() <= best.cost() {
 			best = plain
 		}
 	}
 	return best, err
 }
 
-// holdOut returns the cells' weights for each fold: one fold for a large
-// problem, and up to mostFolds for a small one. A cell is never held out if it is
-// the last of its row or column, since no radius would predict it.
-func holdOut(ctx context.Context, c *cells, seed uint64) (folds [][]float64) {
-	rng, turns := rand.New(rand.NewPCG(seed, 0xf01d)), make([]uint8, len(c.Column))
-	degrees := make([]int32, c.N)
-	c.each(ctx, func(cell, i, j int) {
-		turns[cell] = uint8(rng.IntN(heldShare))
-		degrees[i]++
-		degrees[j]++
-	})
-	for turn, held := uint8(0), 0; turn < heldShare && held < enoughHeld && len(folds) < mostFolds; turn++ {
-		weight, left, before := slices.Clone(c.count), slices.Clone(degrees), held
-		c.each(ctx, func(cell, i, j int) {
-			if turns[cell] == turn && left[i] > 1 && left[j] > 1 && (i != j || left[i] > 2) {
-				weight[cell] = 0
-				left[i]--
-				left[j]--
-				held++
-			}
-		})
-		if held > before {
-			folds = append(folds, weight)
-		}
-	}
-	return folds
-}
-
 // walk lowers the price on all the folds together.
-func walk(ctx context.Context, c *cells, folds [][]float64, center bool, seed uint64) (choice, error) {
-	best, first := choice{center: center, w: lowrank.New(c.N, 0), error: math.NaN()}, 0.0
-	if len(folds) == 0 {
-		r := newRefiner(newLoss(ctx, c, c.count, center), seed)
+func (s *searcher) walk(ctx context.Context, f form) (choice, error) {
+	best, first := choice{form: f, w: lowrank.New(s.N, 0), error: math.NaN()}, 0.0
+	if s.folds == nil {
+		r := newRefiner(f.loss(ctx, s.cells, s.count), s.seed)
 		err := r.inspect(ctx)
 		best.price = blindPrice * r.depth
 		return best, err
 	}
-	refiners := make([]*refiner, len(folds))
-	for k, weight := range folds {
-		refiners[k] = newRefiner(newLoss(ctx, c, weight, center), seed)
+	refiners := make([]*refiner, len(s.folds))
+	for k, fold := range s.folds {
+		refiners[k] = newRefiner(f.loss(ctx, s.cells, fold.weight), s.seed)
 		if err := refiners[k].inspect(ctx); err != nil {
 			return best, err
 		}
 		first = max(first, refiners[k].depth)
 	}
-	best.start = heldOutError(refiners)
-	best.price, best.error = math.Inf(1), best.start
+	best.error, best.misses = s.heldOutError(refiners)
+	best.price, best.start = math.Inf(1), best.error
 
 	stalls, step, clearRise := 0, priceStep, 1.002
-	if len(folds) > 1 { // few cells make a rough estimate
+	if len(s.folds) > 1 { // few cells make a rough estimate
 		clearRise = 1.05
 	}
 	for price := first * step; price > lowestPrice*first && stalls < 3; price *= step {
-		now := choice{center: center, price: price, start: best.start}
+		now := choice{form: f, price: price, start: best.start}
 		for range pathRounds {
 			for _, r := range refiners {
 				if err := r.follow(ctx, price, 1); err != nil {
 					return best, err
 				}
 			}
-			now.w, now.error = refiners[0].w, heldOutError(refiners)
+			now.w = refiners[0].w
+			now.error, now.misses = s.heldOutError(refiners)
 			if now.cost() > clearRise*best.cost() {
 				return best, nil
 			}
@@ -149,15 +152,19 @@ func (r *refiner) follow(ctx context.Context, price float64, rounds int) error {
 	return nil
 }
 
-func heldOutError(refiners []*refiner) float64 {
+// heldOutError is the mean squared error, in standard deviations if the fits are standardized.
+func (s *searcher) heldOutError(refiners []*refiner) (mean float64, misses []float64) {
 	var sum, count float64
-	for _, r := range refiners {
-		for cell, weight := range r.weight {
-			if weight == 0 {
-				off := r.x[cell] - r.target[cell]
-				sum, count = sum+r.count[cell]*off*off, count+r.count[cell]
+	for k, r := range refiners {
+		for _, cell := range s.folds[k].held {
+			miss := r.x[cell] - r.target[cell]
+			off := miss
+			if j := int(s.Column[cell]); r.units != nil { // the fold's own units would blow up where it saw little spread
+				miss = r.units.shift[j] + r.units.scale[j]*r.x[cell] - s.mean[cell]
+				off = s.own.divide(miss, j)
 			}
+			misses, sum, count = append(misses, miss), sum+s.count[cell]*off*off, count+s.count[cell]
 		}
 	}
-	return sum / count
+	return sum / count, misses
 }

@@ -25,54 +25,45 @@ func Solve(ctx context.Context, p Problem, s Settings) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := c.checkSize(p.Radius, s); err != nil {
-		return nil, err
+	searchIsStart := s.Method == Auto && p.Radius == 0
+	if rank := min(s.Iterations, c.ShortSide()); rank*c.N > mostValues && !searchIsStart {
+		return nil, fmt.Errorf("each iteration adds to the rank, and rank %d on %d ids is above the limit of %d numbers: "+
+			"lower T to %d", rank, c.N, mostValues, mostValues/c.N)
 	}
 	result := &Result{}
 	r, err := prepare(ctx, c, p, s.Seed, result)
 	if err != nil {
 		return nil, err
 	}
-	log := &recorder{c, solver.Recorder[Point]{Began: start}}
-	if result.Gap, result.Status, err = r.run(ctx, s, log); err != nil {
-		return nil, err
+	log := &recorder{r.cells, solver.Recorder[Point]{Began: start}}
+	if searchIsStart {
+		result.Gap, result.Status, err = r.recording(log).finish(ctx, s.Tolerance)
+	} else {
+		result.Gap, result.Status, err = r.run(ctx, s, log)
 	}
-	log.record(r.objective)
-	result.Model, result.Objective, result.Trace = r.model(), r.objective*c.unit*c.unit, log.Points
-	result.Gap *= c.unit * c.unit
-	return result, ctx.Err()
-}
-
-func (c *cells) checkSize(radius float64, s Settings) error {
-	const widest = 1e30
-	if rank := min(s.Iterations, c.ShortSide()); rank*c.N > mostValues {
-		return fmt.Errorf("each iteration adds to the rank, and rank %d on %d ids is above the limit of %d numbers: "+
-			"lower T to %d", rank, c.N, mostValues, mostValues/c.N)
-	}
-	if radius > 0 && (radius > widest*c.unit || radius < c.unit/widest) {
-		return fmt.Errorf("radius %v is out of all proportion to values near %.1g: leave it out to have one chosen",
-			radius, c.unit)
-	}
-	return nil
-}
-
-// prepare settles the biases and the radius. If it chose the radius, the refiner
-// is left near the optimum.
-func prepare(ctx context.Context, c *cells, p Problem, seed uint64, result *Result) (*refiner, error) {
-	if p.Radius > 0 {
-		result.Radius, result.Centered, result.HeldOutRMSE = p.Radius, p.Center != nil && *p.Center, math.NaN()
-		r := newRefiner(newLoss(ctx, c, c.count, result.Centered), seed)
-		r.bound = p.Radius * c.tracePerRadius()
-		return r, ctx.Err()
-	}
-	if p.PSD {
-		p.Center = new(false)
-	}
-	best, err := search(ctx, c, p.Center, seed)
 	if err != nil {
 		return nil, err
 	}
-	r := newRefiner(newLoss(ctx, c, c.count, best.center), seed)
+	log.record(r.objective)
+	result.Model, result.Objective, result.Trace = r.model(), r.objective*r.unit*r.unit, log.Points
+	result.Gap *= r.unit * r.unit
+	return result, ctx.Err()
+}
+
+// prepare settles the form and the radius. If it chose the radius, the refiner
+// is left near the optimum.
+func prepare(ctx context.Context, c *cells, p Problem, seed uint64, result *Result) (*refiner, error) {
+	if p.Radius > 0 {
+		return prepareGiven(ctx, c, p, seed, result)
+	}
+	if p.PSD {
+		p.Center, p.Standardize = new(false), new(false)
+	}
+	best, err := search(ctx, c, p, seed)
+	if err != nil {
+		return nil, err
+	}
+	r := newRefiner(best.loss(ctx, c, c.count), seed)
 	r.w = best.w
 	if err := r.inspect(ctx); err != nil {
 		return nil, err
@@ -82,8 +73,34 @@ func prepare(ctx context.Context, c *cells, p Problem, seed uint64, result *Resu
 	}
 	err = r.balance(ctx)
 	r.bound = r.w.Trace()
-	result.Radius, result.Centered, result.HeldOutRMSE = r.bound/c.tracePerRadius(), best.center, math.Sqrt(best.error)*c.unit
+	result.Radius, result.HeldOutRMSE = r.bound/r.tracePerRadius(), math.Sqrt(best.error)*r.unit
+	result.Centered, result.Standardized = best.center, best.standardize
 	return r, err
+}
+
+func prepareGiven(ctx context.Context, c *cells, p Problem, seed uint64, result *Result) (*refiner, error) {
+	const widest = 1e30
+	f := form{standardize: p.Standardize != nil && *p.Standardize}
+	if f.center = f.standardize; p.Center != nil {
+		f.center = *p.Center
+	}
+	r := newRefiner(f.loss(ctx, c, c.count), seed)
+	if p.Radius > widest*r.unit || p.Radius < r.unit/widest {
+		return nil, fmt.Errorf("radius %v is out of all proportion to values near %.1g: leave it out to have one chosen", p.Radius, r.unit)
+	}
+	r.bound = p.Radius * r.tracePerRadius()
+	result.Radius, result.Centered, result.Standardized, result.HeldOutRMSE = p.Radius, f.center, f.standardize, math.NaN()
+	return r, ctx.Err()
+}
+
+// recording makes each step of descent an iteration of the trace.
+func (r *refiner) recording(log *recorder) *refiner {
+	r.observe = func(objective float64) {
+		if log.advance(len(r.entries)) {
+			log.record(objective)
+		}
+	}
+	return r
 }
 
 // run leaves the method's answer in w, inspected.
@@ -92,25 +109,17 @@ func (r *refiner) run(ctx context.Context, s Settings, log *recorder) (float64, 
 	if err != nil {
 		return 0, "", err
 	}
-	if s.Method != Auto || r.bound == 0 {
+	if s.Method != Auto {
 		r.w = w
 		if err := r.settle(ctx); err != nil {
 			return 0, "", err
 		}
 		return r.prove(ctx, s.Tolerance, IterationLimit)
 	}
-	r.observe = func(objective float64) {
-		if log.advance(len(r.entries)) {
-			log.record(objective)
-		}
-	}
-	if r.w.Rank > 0 { // the search for the radius came nearer than SFW can
-		return r.finish(ctx, s.Tolerance)
-	}
 	if err := r.startFrom(ctx, w); err != nil {
 		return 0, "", err
 	}
-	gap, status, err := r.finish(ctx, s.Tolerance)
+	gap, status, err := r.recording(log).finish(ctx, s.Tolerance)
 	if err != nil || r.objective-r.spread > r.allowed(s.Tolerance) {
 		return gap, status, err
 	}
@@ -152,6 +161,9 @@ func (r *refiner) model() *Model {
 	profiles, rank := make([]Profile, r.N), max(1, r.w.Rank)
 	for i := range profiles {
 		profiles[i] = Profile{r.bias[i] * r.unit, r.w.Row(i)[:rank:rank]}
+	}
+	if r.units != nil {
+		r.units.restore(profiles, r.Split)
 	}
 	if r.Split == 0 {
 		return &Model{profiles, profiles}

@@ -1,0 +1,64 @@
+package completion
+
+import "math"
+
+// Columns in different units have no error in common, so two fits are compared
+// column by column, on their misses at the held-out cells.
+
+const (
+	// clearRatio of two mean squared errors is a tenth in their roots.
+	clearRatio = 1.2
+	// widestRatio keeps a column that one fit gets exactly from outvoting the rest.
+	widestRatio = 16
+)
+
+// duel is the squared errors of two fits in one column.
+type duel struct {
+	cells, ours, theirs float64
+	variance            float64 // of ours − theirs, if neither is better
+}
+
+func (s *searcher) duels(ours, theirs []float64) []duel {
+	duels, at := make([]duel, s.N), 0
+	for _, f := range s.folds {
+		for _, cell := range f.held {
+			d, a, b := &duels[s.Column[cell]], ours[at]*ours[at], theirs[at]*theirs[at]
+			d.cells, d.ours, d.theirs, d.variance = d.cells+1, d.ours+a, d.theirs+b, d.variance+(a-b)*(a-b)
+			at++
+		}
+	}
+	return duels[s.Split:]
+}
+
+// columnsLost counts the columns in which ours is worse by more than chance would make any one of them.
+func columnsLost(duels []duel) (lost int) {
+	deviations := math.Sqrt(2*math.Log(float64(len(duels)))) + 1
+	for _, d := range duels {
+		if d.ours > clearRatio*d.theirs && d.ours-d.theirs > deviations*math.Sqrt(d.variance) {
+			lost++
+		}
+	}
+	return lost
+}
+
+// errorRatio is the geometric mean, over the held-out cells, of their column's ratio of our squared error to theirs.
+func errorRatio(duels []duel) float64 {
+	var sum, cells float64
+	for _, d := range duels {
+		if cells += d.cells; d.ours != d.theirs {
+			sum += d.cells * math.Log(min(max(d.ours/d.theirs, 1.0/widestRatio), widestRatio))
+		}
+	}
+	return math.Exp(sum / cells)
+}
+
+// missesOfMeans are those of filling in each column with its mean.
+func (s *searcher) missesOfMeans() (misses []float64) {
+	for _, f := range s.folds {
+		u, _ := s.measure(f.weight)
+		for _, cell := range f.held {
+			misses = append(misses, u.shift[s.Column[cell]]-s.mean[cell])
+		}
+	}
+	return misses
+}

@@ -1,0 +1,101 @@
+package completion
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// form is what is done to the values before a low-rank matrix is fitted to them.
+type form struct{ center, standardize bool }
+
+// loss is the loss of the cells that have a weight. Standardized values get no
+// row bias, since no one number suits the units of every column.
+func (f form) loss(ctx context.Context, c *cells, weight []float64) *loss {
+	if f.standardize {
+		return newLoss(ctx, c.standardized(ctx, weight, f.center), weight, false)
+	}
+	return newLoss(ctx, c, weight, f.center)
+}
+
+// units say that a value of column j is shift[j] + scale[j] × its standardized value.
+type units struct {
+	shift, scale []float64
+	unit         float64 // of the cells that they were measured on
+}
+
+// measure finds the mean and the standard deviation of each column, over the
+// cells that have a weight. It also counts the columns' entries.
+func (c *cells) measure(weight []float64) (u units, counts []float64) {
+	u, counts = units{make([]float64, c.N), make([]float64, c.N), c.unit}, make([]float64, c.N)
+	for _, e := range c.entries {
+		if j, value := c.Column[e.cell], c.mean[e.cell]+e.value; weight[e.cell] > 0 {
+			off := value - u.shift[j]
+			counts[j]++
+			u.shift[j] += off / counts[j]
+			u.scale[j] += off * (value - u.shift[j])
+		}
+	}
+	for j, count := range counts {
+		u.scale[j] = math.Sqrt(u.scale[j] / max(1, count))
+	}
+	return u, counts
+}
+
+// standardized is the cells with each column in units of its own spread.
+func (c *cells) standardized(ctx context.Context, weight []float64, center bool) *cells {
+	u, _ := c.measure(weight)
+	for j := 0; j < c.N && !center; j++ {
+		if u.scale[j] == 0 { // the factors must then reach the column's one value
+			u.scale[j] = math.Abs(u.shift[j])
+		}
+		u.shift[j] = 0
+	}
+	s := &cells{Pattern: c.Pattern, unit: 1, units: &u, count: c.count, mean: make([]float64, len(c.mean)), entries: slices.Clone(c.entries)}
+	c.each(ctx, func(cell, _, j int) { s.mean[cell] = u.divide(c.mean[cell]-u.shift[j], j) })
+	for k, e := range s.entries {
+		off := u.divide(e.value, int(c.Column[e.cell]))
+		s.entries[k].value = off
+		s.spread += off * off / 2
+		s.squares += (s.mean[e.cell] + off) * (s.mean[e.cell] + off)
+	}
+	return s
+}
+
+// divide puts a difference in the units of column j. A column without spread is all 0.
+func (u *units) divide(difference float64, j int) float64 {
+	if u.scale[j] == 0 {
+		return 0
+	}
+	return difference / u.scale[j]
+}
+
+// restore makes the profiles of the columns, which start at split, predict in their own units.
+func (u *units) restore(profiles []Profile, split int) {
+	for j := split; j < len(profiles); j++ {
+		profiles[j].Bias = u.shift[j] * u.unit
+		for k := range profiles[j].Factors {
+			profiles[j].Factors[k] *= u.scale[j] * u.unit
+		}
+	}
+}
+
+const (
+	// fewestMeasured is how many entries make a column's spread worth comparing.
+	fewestMeasured = 8
+	// unlikeSpreads is the mean variance times the mean inverse variance, which is 1
+	// for equal columns, and about this where half have twice the spread of the rest.
+	unlikeSpreads = 1.5
+)
+
+// unlike reports whether the columns' spreads differ by more than chance makes them.
+func (u *units) unlike(counts []float64) bool {
+	var total, variance, inverse float64
+	for j, count := range counts {
+		if square := u.scale[j] * u.scale[j]; count >= fewestMeasured && square > 0 {
+			// Of normal values, these estimate the variance and its inverse without bias.
+			total, variance, inverse = total+count, variance+count*square*count/(count-1), inverse+(count-3)/square
+		}
+	}
+	return variance*inverse > unlikeSpreads*total*total
+}

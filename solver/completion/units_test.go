@@ -1,0 +1,131 @@
+package completion
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// survey is a table of measurements with a fifth of its cells hidden. Column j is
+// units[j] × (3 + loads[j] × the row's trait + noise).
+func survey(rows int, units, loads []float64, seed uint64) (seen, hidden []entry) {
+	rng := rand.New(rand.NewPCG(seed, 4))
+	for i := range rows {
+		trait := rng.NormFloat64()
+		for j, unit := range units {
+			if e := (entry{i, j, unit * (3 + loads[j]*trait + rng.NormFloat64())}); rng.IntN(5) > 0 {
+				seen = append(seen, e)
+			} else {
+				hidden = append(hidden, e)
+			}
+		}
+	}
+	return seen, hidden
+}
+
+func inColumn(entries []entry, j int) (column []entry, values []float64) {
+	for _, e := range entries {
+		if e.column == j {
+			column, values = append(column, e), append(values, e.value)
+		}
+	}
+	return column, values
+}
+
+func TestNoColumnIsClearlyWorseThanItsMean(t *testing.T) {
+	ones := slices.Repeat([]float64{1}, 30)
+	for name, c := range map[string]struct {
+		units, loads []float64
+		copies       int
+		most         float64
+	}{
+		"units":           {[]float64{0.1, 1, 10, 1, 1000}, ones, 1, 0.97},
+		"extreme units":   {[]float64{1e-30, 1, 1e30, 1e9}, []float64{2, 2, -2, 2}, 1, 0.8},
+		"noise in units":  {[]float64{1, 50, 2500}, make([]float64, 3), 1, 1.06},
+		"one small":       {append([]float64{0.2}, ones[1:]...), append([]float64{0}, ones[1:]...), 1, 1.15},
+		"one against":     {ones[:6], []float64{-3, 3, 3, 3, 3, 3}, 1, 1.06},
+		"repeated noise":  {ones[:3], make([]float64, 3), 5, 1.06},
+		"a constant one":  {[]float64{0, 1, 100, 1}, ones, 1, 1},
+		"threefold units": {[]float64{1, 1, 3, 3}, []float64{0, 0, 2, 2}, 1, 1.1},
+	} {
+		for seed := range uint64(3) {
+			seen, hidden := survey(400, c.units, c.loads, seed)
+			r := solve(t, Problem{Entries: table(400, len(c.units), slices.Repeat(seen, c.copies))}, Settings{Seed: seed})
+			for j := range c.units {
+				_, known := inColumn(seen, j)
+				column, values := inColumn(hidden, j)
+				ofMean := math.Sqrt(stat.MomentAbout(2, values, stat.Mean(known, nil), nil))
+				if got := rmse(r.Model, column); !(got <= c.most*ofMean) {
+					t.Errorf("%s, seed %d, column %d: the error is %.3g times its mean's (standardized: %v)", name, seed, j, got/ofMean, r.Standardized)
+				}
+			}
+		}
+	}
+}
+
+// A standardized fit is the plain fit of the columns' z-scores.
+func TestStandardizedAnswerIsThatOfTheScores(t *testing.T) {
+	units := []float64{0.01, 1, 300, 7}
+	seen, _ := survey(30, units, []float64{1, 2, -1, 1}, 1)
+	seen = append(seen, entry{seen[0].row, seen[0].column, 0.5})
+	for _, center := range []bool{true, false} {
+		r := solve(t, Problem{Entries: table(30, 4, seen), Radius: 8, Standardize: new(true), Center: &center}, Settings{})
+		var scores []entry
+		for j := range units {
+			column, values := inColumn(seen, j)
+			mean, deviation := stat.PopMeanStdDev(values, nil)
+			if !center {
+				mean = 0
+			}
+			for _, e := range column {
+				scores = append(scores, entry{e.row, j, (e.value - mean) / deviation})
+			}
+			profile := &r.Model.Columns[j]
+			profile.Bias = (profile.Bias - mean) / deviation
+			for k := range profile.Factors {
+				profile.Factors[k] /= deviation
+			}
+		}
+		if checkAnswer(t, Problem{Entries: table(30, 4, scores)}, r); r.Status != Converged || !r.Standardized {
+			t.Errorf("center %v: %s, standardized %v", center, r.Status, r.Standardized)
+		}
+	}
+}
+
+func TestColumnsInOneUnitAreNotStandardized(t *testing.T) {
+	for seed := range uint64(4) {
+		if p, _ := planted(80, 60, 1+int(seed), 0.5, 0.3, seed); solve(t, p, Settings{}).Standardized {
+			t.Errorf("rank %d was standardized", 1+seed)
+		}
+	}
+}
+
+func TestCopiesOfRowsAndColumnsAreHeldOutTogether(t *testing.T) {
+	p, _ := planted(40, 30, 2, 0.6, 1, 1)
+	alone := solve(t, p, Settings{})
+	var rows, columns []entry
+	for _, e := range entriesOf(p) {
+		for k := range 5 {
+			rows, columns = append(rows, entry{5*e.row + k, e.column, e.value}), append(columns, entry{e.row, 5*e.column + k, e.value})
+		}
+	}
+	for _, copied := range []Problem{{Entries: table(200, 30, rows)}, {Entries: table(40, 150, columns)}} {
+		// Five copies have √5 times the nuclear norm, and nothing predicts the noise.
+		r := solve(t, copied, Settings{})
+		if ratio := r.Radius / math.Sqrt(5) / alone.Radius; ratio < 0.7 || ratio > 1.4 || r.HeldOutRMSE < 1 {
+			t.Errorf("the radius moved by a factor of %.2f, with a held-out error of %.2f", ratio, r.HeldOutRMSE)
+		}
+	}
+}
+
+func TestChoosingTheRadiusTakesNoStochasticSteps(t *testing.T) {
+	p, _ := planted(20, 15, 2, 0.7, 0.3, 1)
+	for _, point := range solve(t, p, Settings{Iterations: 5000, Batch: 1}).Trace {
+		if point.Samples != int64(point.Iteration*p.Entries.Rows()) {
+			t.Fatalf("%d entries were read by iteration %d", point.Samples, point.Iteration)
+		}
+	}
+}
