@@ -11,8 +11,9 @@ type Question func(features []string) (fit.Problem, fit.Settings, error)
 
 // Collector takes the pages of one group into a [Sample] or a [Stream]. It serves one goroutine.
 type Collector struct {
-	sample *Sample
-	stream *Stream
+	sample  *Sample
+	stream  *Stream
+	waiting []stretch // of a stream, for its pilot
 }
 
 // NewCollector returns an empty collector. Only a streaming scan asks the question.
@@ -25,16 +26,24 @@ func (s *Scan) NewCollector(streamed Question) *Collector {
 
 // Add takes rows [from, to) of a page.
 func (c *Collector) Add(ctx context.Context, p *Page, from, to int) error {
-	if c.stream != nil {
-		return c.stream.Add(ctx, p, from, to)
+	switch {
+	case c.stream == nil:
+		c.sample.Add(p, from, to)
+		return nil
+	case c.stream.scan.awaitsPilot():
+		c.waiting = append(c.waiting, stretch{p, from, to})
+		return nil
 	}
-	c.sample.Add(p, from, to)
-	return nil
+	if err := c.catchUp(ctx); err != nil {
+		return err
+	}
+	return c.stream.Add(ctx, p, from, to)
 }
 
 // Merge takes over another collector of the same scan.
 func (c *Collector) Merge(ctx context.Context, other *Collector) error {
 	if c.stream != nil {
+		c.waiting = append(c.waiting, other.waiting...)
 		return c.stream.Merge(ctx, other.stream)
 	}
 	c.sample.Merge(other.sample)
@@ -51,8 +60,9 @@ type Collected struct {
 // Finish ends the collection.
 func (c *Collector) Finish(ctx context.Context) (done *Collected, err error) {
 	if done = new(Collected); c.stream != nil {
-		done.Streamed = new(fit.Result)
-		*done.Streamed, done.Summary, err = c.stream.Finish(ctx)
+		if done.Streamed, err = new(fit.Result), c.catchUp(ctx); err == nil {
+			*done.Streamed, done.Summary, err = c.stream.Finish(ctx)
+		}
 	} else {
 		done.Kept, done.Summary, err = c.sample.Finish(ctx)
 	}

@@ -20,6 +20,11 @@ const (
 	number
 	vector // a LIST or ARRAY
 	sparse // a MAP
+	// Only an encoding can use the rest.
+	category // text
+	tags     // a LIST of text
+	days     // a date, a timestamp or a duration
+	hours    // a time of day
 )
 
 func kindOf(t arrow.DataType) kind {
@@ -52,13 +57,21 @@ type view struct {
 	values  []float64
 	first   int
 	scratch []float64
+	// filled says that values stand in for the NULLs, and ofNull is the span of a NULL list.
+	filled       bool
+	ofNull       [2]int
+	hasNullLists bool
 }
 
 func (v *view) read(name string, a arrow.Array) (err error) {
-	v.name, v.whole, v.leaves, v.keys, v.first = name, a, a, nil, 0
+	*v = view{name: name, whole: a, leaves: a, scratch: v.scratch}
+	if times, ok := timesAsNumbers(a, &v.scratch); ok {
+		v.values = times
+		return nil
+	}
 	end := a.Len()
 	if v.list, _ = a.(array.ListLike); v.list != nil {
-		v.leaves = v.list.ListValues()
+		v.leaves, v.hasNullLists = v.list.ListValues(), a.NullN() > 0
 		if pairs, ok := v.leaves.(*array.Struct); ok {
 			v.keys, v.leaves = pairs.Field(0), pairs.Field(1)
 		}
@@ -68,16 +81,22 @@ func (v *view) read(name string, a arrow.Array) (err error) {
 				v.first, end = min(v.first, int(from)), max(end, int(to))
 			}
 		}
-		v.first = min(v.first, end)
+		if v.first = min(v.first, end); v.keys == nil && isPlainText(v.leaves.DataType()) {
+			v.readTags(end - v.first)
+			return nil
+		}
 	}
 	v.values, err = column.Floats(v.leaves, v.first, end, &v.scratch)
 	return err
 }
 
-// span is where a row that is not NULL lies in values.
+// span is where a row lies in values.
 func (v *view) span(row int) (from, to int) {
 	if v.list == nil {
 		return row, row + 1
+	}
+	if v.hasNullLists && v.list.IsNull(row) {
+		return v.ofNull[0], v.ofNull[1]
 	}
 	start, end := v.list.ValueOffsets(row)
 	if start == end {
@@ -88,7 +107,7 @@ func (v *view) span(row int) (from, to int) {
 
 // markNulls marks the rows, from from on, that are NULL or hold one.
 func (v *view) markNulls(null []bool, from int) {
-	if v.whole.NullN() == 0 && v.leaves.NullN() == 0 {
+	if v.filled || v.whole.NullN() == 0 && v.leaves.NullN() == 0 {
 		return
 	}
 	for i := range null {

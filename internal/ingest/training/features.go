@@ -73,6 +73,7 @@ func (d *decoder) readSparse(p *Page, _ *Batch) error {
 		}
 	}
 	if maps == nil {
+		p.Ends = nil // an encoded page that is used again has some
 		return nil
 	}
 	if p.Features, p.Values = column.Resize(&p.Features, total)[:0], p.Values[:0]; valued {

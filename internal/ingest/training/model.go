@@ -17,6 +17,7 @@ type Model struct {
 	Loss     fit.Loss
 	Features []string
 	Weights  []float64
+	Codings  []Coding // nil unless the fit encoded its rows
 }
 
 // Predictor is a model matched with the columns of a source. Any number of
@@ -25,6 +26,7 @@ type Predictor struct {
 	loss      fit.Loss
 	intercept float64
 	terms     []*term
+	encoded   []*encodedTerm
 }
 
 // term is the weights that apply to one column.
@@ -42,6 +44,9 @@ func (m *Model) Match(r *Reading, typeName func(arrow.Field) string) (*Predictor
 	for i, field := range fields {
 		columns.Set(naming.Fold(field.Name), i)
 	}
+	if m.Codings != nil {
+		return m.matchEncoded(r, columns, typeName)
+	}
 	p, terms := &Predictor{loss: m.Loss}, map[int]*term{}
 	for i, feature := range m.Features {
 		if feature == Intercept {
@@ -50,7 +55,7 @@ func (m *Model) Match(r *Reading, typeName func(arrow.Field) string) (*Predictor
 		}
 		column, element, whole := locate(feature, columns)
 		if column < 0 {
-			return nil, fmt.Errorf("the model has the feature %q, but the source has no such column: add it, under that name", feature)
+			return nil, noSuchColumn(feature)
 		}
 		t := terms[column]
 		if t == nil {
@@ -67,13 +72,21 @@ func (m *Model) Match(r *Reading, typeName func(arrow.Field) string) (*Predictor
 		case typeName(field) == "NULL":
 			t.weights = []float64{0}
 		case kindOf(field.Type) == unusable:
-			return nil, notNumeric(field.Name, typeName(field))
+			return nil, notUsable(field, typeName(field))
 		case !t.add(kindOf(field.Type), element, whole, m.Weights[i]):
-			return nil, fmt.Errorf("the model's feature %q does not suit the column %q, which is %s: give it the type that it had in the fit",
-				feature, field.Name, typeName(field))
+			return nil, notSuited(feature, field.Name, typeName(field))
 		}
 	}
 	return p, nil
+}
+
+func noSuchColumn(feature string) error {
+	return fmt.Errorf("the model has the feature %q, but the source has no such column: add it, under that name", feature)
+}
+
+func notSuited(feature, column, typeName string) error {
+	return fmt.Errorf("the model's feature %q does not suit the column %q, which is %s: give it the type that it had in the fit",
+		feature, column, typeName)
 }
 
 // locate finds a feature as a whole column, or as column[element].
@@ -81,15 +94,20 @@ func locate(feature string, columns *ids.Map[int]) (column int, element string, 
 	if column, found := columns.Find(naming.Fold(feature)); found {
 		return column, "", true
 	}
+	column, element = locateElement(feature, columns)
+	return column, element, false
+}
+
+func locateElement(feature string, columns *ids.Map[int]) (column int, element string) {
 	inner, closed := strings.CutSuffix(feature, "]")
 	for at := 0; closed && at < len(inner); at++ {
 		if inner[at] == '[' {
 			if column, found := columns.Find(naming.Fold(inner[:at])); found {
-				return column, inner[at+1:], false
+				return column, inner[at+1:]
 			}
 		}
 	}
-	return -1, "", false
+	return -1, ""
 }
 
 // add reports whether the feature suits the column.
@@ -120,6 +138,9 @@ func (t *term) add(kind kind, element string, whole bool, weight float64) bool {
 
 // Reading is a batch being predicted.
 type Reading struct {
+	// Unseen is what an encoded model has met for the first time.
+	Unseen []Unseen
+
 	batch *Batch
 	views []*view
 	keys  []ids.Column
@@ -127,7 +148,7 @@ type Reading struct {
 
 // Read starts on a batch, of which only Fields and Columns count.
 func Read(b *Batch) *Reading {
-	return &Reading{b, make([]*view, len(b.Columns)), make([]ids.Column, len(b.Columns))}
+	return &Reading{batch: b, views: make([]*view, len(b.Columns)), keys: make([]ids.Column, len(b.Columns))}
 }
 
 func (r *Reading) view(column int) (v *view, err error) {
@@ -159,6 +180,11 @@ func (p *Predictor) Predict(out []float64, null []bool, r *Reading, from int) er
 			return err
 		}
 	}
+	for _, t := range p.encoded {
+		if err := t.addTo(out, r, from); err != nil {
+			return err
+		}
+	}
 	for i, score := range out {
 		if !finite(score) && !null[i] {
 			for _, t := range p.terms {
@@ -186,8 +212,7 @@ func (t *term) addTo(out []float64, null []bool, r *Reading, from int) error {
 		}
 		start, end := v.span(from + i)
 		if t.keys == nil && end-start != len(t.weights) {
-			return fmt.Errorf("the model has %d weights for %q, but the vector has %d values in the row %s",
-				len(t.weights), v.name, end-start, r.batch.describe(from+i))
+			return r.wrongLength(v, from+i, len(t.weights))
 		}
 		for at, value := range v.values[start:end] {
 			weight := 0.0
@@ -200,6 +225,11 @@ func (t *term) addTo(out []float64, null []bool, r *Reading, from int) error {
 		}
 	}
 	return nil
+}
+
+func (r *Reading) wrongLength(v *view, row, weights int) error {
+	start, end := v.span(row)
+	return fmt.Errorf("the model has %d weights for %q, but the vector has %d values in the row %s", weights, v.name, end-start, r.batch.describe(row))
 }
 
 func (t *term) findKey(keys *ids.Column, row int) (code int32, known bool) {

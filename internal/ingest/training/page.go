@@ -36,6 +36,8 @@ type decoder struct {
 	keyCodes       [][]int32 // by feature column
 	keyColumn      ids.Column
 	listed         []int32
+	encoder        *encoder // of a stream, once its pilot has ended
+	raw            store
 }
 
 // Decode reads a batch. Give the page back with Release.
@@ -64,7 +66,9 @@ func (s *Scan) Decode(b *Batch) (*Page, error) {
 			return nil, err
 		}
 	}
-	if s.Streaming {
+	if s.Streaming && s.Encode {
+		return p, d.encodeStreamed(p)
+	} else if s.Streaming {
 		return p, nil
 	}
 	d.hash(p, b)
@@ -89,7 +93,7 @@ func (d *decoder) open(p *Page, b *Batch) error {
 	}
 	views := make([]*view, 0, len(sources)+2)
 	for i, source := range sources {
-		views, err = append(views, &d.features[i]), d.features[i].read(source.Name, b.Columns[source.index])
+		views, err = append(views, &d.features[i]), d.readFeature(i, source, b.Columns[source.index])
 		if err != nil {
 			return err
 		}
@@ -130,6 +134,7 @@ func (d *decoder) open(p *Page, b *Batch) error {
 type place struct {
 	Name  string
 	index int
+	words *vocabulary
 }
 
 func (s *Scan) sourcesOf(b *Batch) (places []place, err error) {
@@ -145,8 +150,8 @@ func (s *Scan) sourcesOf(b *Batch) (places []place, err error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, source := range chosen {
-		s.places = append(s.places, place{source.Name, source.index})
+	for i, source := range chosen {
+		s.places = append(s.places, place{source.Name, source.index, s.sources[i].words})
 	}
 	return s.places, nil
 }

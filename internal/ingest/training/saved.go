@@ -71,6 +71,9 @@ func (s *Scan) adoptSources(sources []source) error {
 	if s.sources == nil {
 		for _, other := range sources {
 			s.sources = append(s.sources, source{Name: other.Name, Kind: other.Kind, Width: other.Width})
+			if other.Kind == category {
+				s.sources[len(s.sources)-1].words = s.newVocabulary()
+			}
 		}
 	}
 	if sources != nil && len(sources) != len(s.sources) {

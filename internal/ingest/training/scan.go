@@ -27,6 +27,8 @@ type Options struct {
 	Target, Weight string
 	// Features lists the feature columns. Nil means every numeric one.
 	Features []string
+	// Encode makes features of text, dates, times and NULLs too.
+	Encode bool
 	// Classify says that the target holds two classes.
 	Classify bool
 	// Sample, if above 0, is the most rows that a [Sample] keeps. Seed decides which.
@@ -68,6 +70,7 @@ type Scan struct {
 	// copied is the bytes of the rows that samples and streams have copied and still hold.
 	copied       atomic.Int64
 	spare, pages sync.Pool // decoders, and pages that have passed
+	pilot        pilot
 
 	mu      sync.Mutex
 	sources []source
@@ -80,6 +83,8 @@ type Scan struct {
 	whole   int     // what counts towards wholeBytes
 	bytes   [65]int // of the rows so far, by the level that they last to
 	slab    hugepages.Slab[float64]
+
+	couldEncode bool // some of the ignored
 }
 
 // source is a feature column.
@@ -89,6 +94,7 @@ type source struct {
 	Width int // its dense features; −1 for a LIST before its first row
 	index int
 
+	words *vocabulary // of a category
 	keys  ids.Dictionary
 	codes []int // for each of keys, its place in Scan.keys
 }
@@ -113,7 +119,7 @@ func NewScan(options Options) *Scan {
 // choose finds the feature columns.
 func (s *Scan) choose(fields []arrow.Field) (sources []source, err error) {
 	add := func(index int) {
-		sources = append(sources, source{Name: fields[index].Name, Kind: kindOf(fields[index].Type), index: index})
+		sources = append(sources, source{Name: fields[index].Name, Kind: s.kindOf(fields[index]), index: index})
 	}
 	for _, name := range s.Features {
 		index := slices.IndexFunc(fields, func(f arrow.Field) bool { return naming.Fold(f.Name) == naming.Fold(name) })
@@ -122,33 +128,54 @@ func (s *Scan) choose(fields []arrow.Field) (sources []source, err error) {
 			return nil, fmt.Errorf("features lists the target %q: leave it out", name)
 		case index < 0:
 			return nil, fmt.Errorf("features names the column %q, which the source does not have", name)
-		case kindOf(fields[index].Type) == unusable:
-			return nil, notNumeric(fields[index].Name, s.TypeName(fields[index]))
+		case s.kindOf(fields[index]) == unusable:
+			return nil, notUsable(fields[index], s.TypeName(fields[index]))
 		}
 		add(index)
 	}
 	if s.Features == nil {
 		s.ignored = nil
 		for index, field := range fields {
-			if kindOf(field.Type) != unusable {
+			if s.kindOf(field) != unusable {
 				add(index)
 			} else {
-				s.ignored = append(s.ignored, field.Name)
+				s.ignored, s.couldEncode = append(s.ignored, field.Name), s.couldEncode || encodedKindOf(field.Type) != unusable
 			}
 		}
 	}
 	if sources == nil {
-		return nil, fmt.Errorf("the source has no numeric column besides the target to use as a feature; its others are %q", s.ignored)
+		return nil, fmt.Errorf("the source has no numeric column besides the target to use as a feature; its others are %q%s", s.ignored, s.advice())
 	}
 	for i := range sources {
-		sources[i].Width = [...]int{number: 1, vector: -1, sparse: 0}[sources[i].Kind]
+		sources[i].Width = [...]int{number: 1, vector: -1, sparse: 0, category: 1, tags: 0, days: 1, hours: 1}[sources[i].Kind]
 	}
 	return sources, nil
 }
 
-func notNumeric(name, typeName string) error {
-	return fmt.Errorf("the feature %q is %s but must be a number, or a LIST, ARRAY or MAP of numbers: "+
-		"cast it, or turn a category into one feature for each value with MAP {category: 1}", name, typeName)
+func (s *Scan) kindOf(field arrow.Field) kind {
+	switch {
+	case !s.Encode:
+		return kindOf(field.Type)
+	case s.TypeName(field) == "NULL":
+		return number
+	}
+	return encodedKindOf(field.Type)
+}
+
+// advice ends a message about the ignored columns. The caller holds mu.
+func (s *Scan) advice() string {
+	if s.couldEncode {
+		return "; encode := true makes features of text, dates and times"
+	}
+	return ""
+}
+
+func notUsable(field arrow.Field, typeName string) error {
+	fix := "cast it"
+	if encodedKindOf(field.Type) != unusable {
+		fix = "fit with encode := true, cast it, or turn a category into one feature for each value with MAP {category: 1}"
+	}
+	return fmt.Errorf("the feature %q is %s but must be a number, or a LIST, ARRAY or MAP of numbers: %s", field.Name, typeName, fix)
 }
 
 // codesOf numbers the keys of one MAP column among all the sparse features. The caller holds mu.
@@ -179,11 +206,17 @@ func compareKeys(a, b key) int {
 	return strings.Compare(a.Text, b.Text)
 }
 
-// Ignored lists the columns that were passed over for not being numeric.
-func (s *Scan) Ignored() []string {
+// Ignored is a notice of the columns that were passed over for their type, or empty.
+func (s *Scan) Ignored() string {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	return s.ignored
+	switch {
+	case s.ignored == nil:
+		return ""
+	case s.Encode:
+		return fmt.Sprintf("left out the columns of a type that has no encoding: %q; cast them, or unnest a STRUCT", s.ignored)
+	}
+	return fmt.Sprintf("left out the columns that are not numeric: %q%s", s.ignored, s.advice())
 }
 
 // names gives the names of the dense features and then those of some keys, which

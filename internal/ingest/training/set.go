@@ -15,6 +15,10 @@ import (
 type Summary struct {
 	// Features names the weights. Classes is the negative and the positive class, or nil.
 	Features, Classes []string
+	// Codings lies beside Features if the rows were encoded. That left out the
+	// columns of IDs, and the Empty ones, which have only NULLs.
+	Codings    []Coding
+	IDs, Empty []string
 	// Rows counts the source's rows, with the Skipped ones that had a NULL.
 	Rows, Skipped, Held int
 }
@@ -38,11 +42,17 @@ func (s *Sample) Finish(ctx context.Context) (rows fit.Rows, summary Summary, er
 	if len(s.held) == 0 {
 		return rows, summary, nil
 	}
+	var e *encoding
+	if s.scan.Encode {
+		if e, err = s.encode(ctx); err != nil {
+			return rows, summary, err
+		}
+	}
 	if s.held[0].store.Ends != nil {
 		hugepages.Reclaim(rowBytes * len(s.held)) // what sorting took
 	}
 	codes := s.codes()
-	if summary.Features, err = s.scan.names(codes); err != nil {
+	if err = s.scan.describe(&summary, codes, e); err != nil {
 		return rows, summary, err
 	}
 	var sign float64
@@ -80,7 +90,7 @@ func (s *Sample) codes() []int {
 	if s.held[0].store.Ends == nil {
 		return nil
 	}
-	if !s.scan.Grouped {
+	if !s.scan.Grouped && !s.scan.Encode {
 		return s.scan.allCodes()
 	}
 	used := map[int]bool{}

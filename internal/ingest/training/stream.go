@@ -43,11 +43,11 @@ func (s *Stream) Add(ctx context.Context, p *Page, from, to int) error {
 }
 
 func (s *Stream) open() error {
-	names, err := s.scan.names(nil)
-	if err != nil {
+	var dense Summary
+	if err := s.scan.describe(&dense, nil, s.scan.pilot.encoding.Load()); err != nil {
 		return err
 	}
-	problem, settings, err := s.question(names)
+	problem, settings, err := s.question(dense.Features)
 	if err == nil {
 		s.fit, err = fit.NewStream(problem, settings)
 	}
@@ -128,7 +128,7 @@ func (s *Stream) Finish(ctx context.Context) (result fit.Result, summary Summary
 			codes = append(codes, code)
 		}
 	}
-	summary.Features, err = s.scan.names(codes)
+	err = s.scan.describe(&summary, codes, s.scan.pilot.encoding.Load())
 	reorder := func(values []float64) []float64 {
 		ordered := slices.Clone(values[:s.width])
 		for _, code := range codes {
