@@ -7,12 +7,12 @@ import (
 
 func init() {
 	register(benchmark{
-		name: "complete-paper", work: "the paper's matrix completion, T = 10,000, batch 1000",
+		name: "complete-paper", work: "the paper's matrix completion, T = 10,000, batch 1000; the mean error over seeds",
 		prepare: preparePaperMatrix,
-		ours: timedSQL("duckwolfe", `SELECT error FROM sfw_complete_run('${DATA}/paper.parquet', 2000, 10000, psd := true,
-			method := 'sfw', batch := 1000, rho := [1, 1, 2 / 3], step := [1, 1, 1])`),
-		peer: side{label: "the same loop in NumPy", python: []string{"numpy_completion.py", "paper.f64", "2000", "10000", "1000"}},
 		// The two draw different entries, and either error has a standard deviation of 2% over seeds.
+		ours: overSeeds("duckwolfe", `SELECT error FROM sfw_complete_run('${DATA}/paper.parquet', 2000, 10000, psd := true,
+			method := 'sfw', batch := 1000, rho := [1, 1, 2 / 3], step := [1, 1, 1], seed := %d)`),
+		peer:   side{label: "the same loop in NumPy, 4 seeds", python: []string{"numpy_completion.py", "paper.f64", "2000", "10000", "1000", "4"}},
 		target: target{speedup: 10, valueAtMost: 1},
 	}, benchmark{
 		name: "complete-scaling", work: "default `sfw_complete`, 2M generated entries",
@@ -22,7 +22,48 @@ func init() {
 		ours:   completeSide("duckwolfe", 2_000_000),
 		peer:   completeSide("200,000 entries", 200_000),
 		target: target{speedup: 1.0 / 12, memoryRatio: 12},
+	}, benchmark{
+		name: "complete-top", work: "`sfw_top`, each MovieLens 1M user's 10 best unseen films; the value is a checksum of the lists",
+		prepare: prepareMovieLensModel,
+		ours:    timedSQL("duckwolfe", topChecksum+"sfw_top('${DATA}/ml1m-model.parquet', 10, '${DATA}/ml1m.parquet')"),
+		peer: timedSQL("plain SQL", topChecksum+`(
+			WITH model AS (FROM '${DATA}/ml1m-model.parquet'), lists AS (
+				SELECT r.id AS row_id, min_by(c.id, (-(r.bias + c.bias + list_dot_product(r.factors, c.factors)), c.id), 10) AS best
+				FROM (FROM model WHERE side = 'row') r CROSS JOIN (FROM model WHERE side = 'column') c
+				ANTI JOIN '${DATA}/ml1m.parquet' seen(person, item) ON person = r.id AND item = c.id GROUP BY ALL)
+			SELECT row_id, generate_subscripts(best, 1) AS rank, unnest(best) AS column_id FROM lists)`),
+		target: target{speedup: 10, valueAtLeast: 1, valueAtMost: 1},
 	})
+}
+
+// topChecksum changes out of recognition if one pick or its place does.
+const topChecksum = "SELECT (1 + bit_xor(hash(row_id::BIGINT, rank::BIGINT, column_id::BIGINT)) % 9999999)::DOUBLE FROM "
+
+func prepareMovieLensModel(w workspace) error {
+	if err := prepareMovieLens(w); err != nil {
+		return err
+	}
+	return w.parquet("ml1m-model.parquet", "FROM sfw_complete('${DATA}/ml1m.parquet')")
+}
+
+// overSeeds is timedSQL for a query with a %d for its seed. Each run takes the next, and the value is their mean.
+func overSeeds(label, query string) side {
+	return side{label: label, run: func(w workspace) (measurement, error) {
+		db, err := w.open()
+		if err != nil {
+			return measurement{}, err
+		}
+		defer db.Close()
+		seeds, sum := 0, 0.0
+		return repeat(func() (mean, seconds float64, err error) {
+			numbers, err := w.numbers(db, fmt.Sprintf(query, seeds))
+			if err != nil {
+				return 0, 0, err
+			}
+			seeds, sum = seeds+1, sum+numbers[0]
+			return sum / float64(seeds), 0, nil
+		})
+	}}
 }
 
 func completeSide(label string, entries int) side {

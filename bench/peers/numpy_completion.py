@@ -1,8 +1,13 @@
-"""The paper's matrix completion with LAPACK's smallest eigenpair: numpy_completion.py FILE RADIUS T BATCH"""
-import sys
-from typing import Optional
+"""The paper's matrix completion with LAPACK's smallest eigenpair: numpy_completion.py FILE RADIUS T BATCH SEEDS
 
-from measure import repeat, skip
+It reports the mean error and the median time over the seeds. A run is too long to need a warm-up.
+"""
+import json
+import statistics
+import sys
+import time
+
+from measure import peak_mb, skip
 
 try:
     import numpy
@@ -11,13 +16,13 @@ except ImportError as missing:
     skip(missing)
 
 
-def main(path: str, radius: float, iterations: int, batch: int) -> None:
+def main(path: str, radius: float, iterations: int, batch: int, seeds: int) -> None:
     entries = numpy.fromfile(path, dtype="<f8").reshape(-1, 3)
     rows, columns, values = entries[:, 0].astype(int), entries[:, 1].astype(int), entries[:, 2]
     order = rows.max() + 1
 
-    def work() -> tuple[float, Optional[float]]:
-        rng = numpy.random.default_rng(0)
+    def work(seed: int) -> tuple[float, float]:
+        started, rng = time.perf_counter(), numpy.random.default_rng(seed)
         x, average = numpy.zeros((order, order)), numpy.zeros((order, order))
         for t in range(1, iterations + 1):
             rho, step = (t + 1) ** (-2 / 3), 1 / (t + 1)
@@ -31,10 +36,11 @@ def main(path: str, radius: float, iterations: int, batch: int) -> None:
             x *= 1 - step
             if lowest[0] < 0:
                 x += numpy.outer(step * radius * vector, vector)
-        return ((x[rows, columns] - values) ** 2).sum() / (values ** 2).sum(), None
+        return ((x[rows, columns] - values) ** 2).sum() / (values ** 2).sum(), time.perf_counter() - started
 
-    repeat(work)
+    errors, times = zip(*map(work, range(seeds)))
+    print(json.dumps({"seconds": statistics.median_high(times), "peak_mb": peak_mb(), "value": sum(errors) / seeds}))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1], float(sys.argv[2]), int(sys.argv[3]), int(sys.argv[4]))
+    main(sys.argv[1], float(sys.argv[2]), int(sys.argv[3]), int(sys.argv[4]), int(sys.argv[5]))
