@@ -24,7 +24,7 @@ type Spec struct {
 }
 
 // Styles are the ways to mark a series.
-var Styles = []string{"lines", "points", "both"}
+var Styles = []string{"lines", "points", "both", Bars}
 
 // Chart is ready to draw. Its text has been escaped.
 type Chart struct {
@@ -34,6 +34,7 @@ type Chart struct {
 	x, y         axis
 	series       []series
 	lines, marks bool
+	bars         bool
 }
 
 type series struct {
@@ -57,7 +58,9 @@ func New(columns []result.Column, rows []result.Row, spec Spec) (*Chart, error) 
 	c := &Chart{title: render.Escape(spec.Title)}
 	c.x = newAxis(spec.XLabel, spec.LogX, columns, []int{chosen.x})
 	c.y = newAxis(spec.YLabel, spec.LogY, columns, chosen.y)
-	if c.x.log && c.x.kind != numbers {
+	if spec.Style == Bars {
+		c.x.kind, c.x.places = names, map[string]int{}
+	} else if c.x.log && c.x.kind != numbers {
 		return nil, fmt.Errorf("a log axis needs numbers, and %s is %s", c.x.label, columns[chosen.x].Type)
 	}
 	for _, row := range rows {
@@ -69,6 +72,9 @@ func New(columns []result.Column, rows []result.Row, spec Spec) (*Chart, error) 
 	}
 	if len(c.series) == 0 {
 		return nil, errors.New("there is no point to draw: each needs a finite x and y, positive on a log axis")
+	}
+	if spec.Style == Bars {
+		return c, c.turnToBars()
 	}
 	c.finish(spec.Style)
 	return c, nil

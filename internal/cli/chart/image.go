@@ -89,6 +89,9 @@ func (c *Chart) frame(letters text.Handler) *plot.Plot {
 }
 
 func (c *Chart) addSeries(p *plot.Plot, i int, s series) (thumbnails []plot.Thumbnailer) {
+	if c.bars {
+		return c.addBars(p, i)
+	}
 	colour, points := palette[i%len(palette)], make(plotter.XYs, len(s.points))
 	for j, point := range s.points {
 		points[j] = point

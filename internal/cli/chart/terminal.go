@@ -24,6 +24,9 @@ var (
 
 // Text draws the chart in characters.
 func (c *Chart) Text(screen Screen) string {
+	if c.bars {
+		return c.barsText(screen)
+	}
 	const frameRows, fewestRows, fewestColumns = 6, 5, 10
 	rows := max(screen.Height-frameRows, fewestRows)
 	labels, gutter := make([]string, rows), 0

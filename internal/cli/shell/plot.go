@@ -20,13 +20,14 @@ import (
 const plotHelp = `.plot [[X] Y...] [FILE.svg | FILE.png] [option=value]...
 
 Draws the last result in the terminal, or to a file. Of a _run function's row
-it draws the trace.
+it draws the trace, of a model its largest weights, and of a path the held-out
+loss, or with y=weight each feature's weight.
 
   x=COLUMN           by default iteration, rank or the first column
   y=COLUMN[,COLUMN]  by default value, weight, x, objective or the first numeric column
   series=COLUMN      one line for each value of this column; by default per
   log=x|y|xy         logarithmic axes
-  style=lines|points|both
+  style=lines|points|both|bars
   title="TEXT"  xlabel="TEXT"  ylabel="TEXT"
 
 Example: .plot rank value bound picks.svg title="Value by rank"
@@ -69,12 +70,9 @@ func (s *session) plot(ctx context.Context, args []string) error {
 	case s.last.tooLarge:
 		return fmt.Errorf(".plot: the last result has more than %d values: aggregate or sample it", mostKeptCells)
 	}
-	data := s.last
-	if trace := data.traceFor(spec); trace >= 0 {
-		if data, err = s.unnest(ctx, data, trace); err != nil {
-			return err
-		}
-		spec.Series = cmp.Or(spec.Series, s.last.runName())
+	data, err := s.plotted(ctx, &spec)
+	if err != nil {
+		return err
 	}
 	c, err := chart.New(data.columns, data.rows, spec)
 	if err != nil {
@@ -88,6 +86,23 @@ func (s *session) plot(ctx context.Context, args []string) error {
 	}
 	width, height := screenSize(s.out())
 	return s.printText(c.Text(chart.Screen{Width: min(width, 120), Height: min(height-2, 26), Colour: hasColour(s.out())}))
+}
+
+// plotted gives the rows to draw, and completes the spec for the results that it knows.
+func (s *session) plotted(ctx context.Context, spec *chart.Spec) (data *lastResult, err error) {
+	if data = s.last; data.isPath(*spec) {
+		return s.pathLines(ctx, data, spec)
+	}
+	if trace := data.traceFor(*spec); trace >= 0 {
+		if data, err = s.unnest(ctx, data, trace); err != nil {
+			return nil, err
+		}
+		spec.Series = cmp.Or(spec.Series, s.last.runName())
+	}
+	if data.isModel(*spec) {
+		return s.weightBars(data, spec)
+	}
+	return data, nil
 }
 
 var imageFormats = map[string]func(*chart.Chart, io.Writer) error{".svg": (*chart.Chart).WriteSVG, ".png": (*chart.Chart).WritePNG}
