@@ -12,4 +12,5 @@ CREATE TABLE model AS FROM sfw_complete(ratings);
 -- How near the predictions come, beside guessing the mean.
 SELECT sqrt(avg((prediction - liking) ** 2)) AS rmse, stddev_pop(liking) AS rmse_of_the_mean FROM sfw_fill(unrated, model);
 
-SELECT person, max_by(film, prediction, 3) AS recommended FROM sfw_fill(unrated, model) GROUP BY person ORDER BY person LIMIT 5;
+SELECT row_id::INTEGER AS person, list(column_id ORDER BY rank) AS recommended
+FROM sfw_top(model, 3, seen := ratings) GROUP BY ALL ORDER BY ALL LIMIT 5;
