@@ -1,3 +1,6 @@
+-- A column of a saved model, as sfw_fill and sfw_top take it.
+CREATE TEMP MACRO duckwolfe_saved(x DOUBLE[]) AS x::DOUBLE[], (x) AS duckwolfe_text(x);
+
 -- Adds the model to the solves. One column holds the ids of both
 -- sides, so it has their type if they share one, else a type that holds both.
 CREATE TEMP MACRO duckwolfe_completed(solved) AS TABLE
@@ -13,11 +16,16 @@ WITH duckwolfe_solved AS (FROM /* solved */)
 /* per if grouped */ (
     SELECT per, duckwolfe_profile.* EXCLUDE (bias), objective, gap, duckwolfe_profile.bias
     FROM (SELECT per, duckwolfe_result.objective, duckwolfe_result.gap, unnest(model) AS duckwolfe_profile FROM duckwolfe_completed('duckwolfe_solved'))
-    ORDER BY 1, 2 DESC, 3);
+    ORDER BY 1 ASC NULLS LAST, 2 DESC, 3 ASC);
 
 CREATE TEMP MACRO sfw_complete_run(/* arguments */) AS TABLE
 WITH duckwolfe_solved AS (FROM /* solved */)
-/* per if grouped */ (SELECT per, model, duckwolfe_result.* EXCLUDE (model) FROM duckwolfe_completed('duckwolfe_solved') ORDER BY 1);
+/* per if grouped */ (SELECT per, model, duckwolfe_result.* EXCLUDE (model) FROM duckwolfe_completed('duckwolfe_solved') ORDER BY 1 ASC NULLS LAST);
 
 CREATE TEMP MACRO sfw_fill(/* arguments */) AS TABLE
 SELECT COLUMNS(lambda c: c <> 'duckwolfe_end') FROM (SELECT duckwolfe_source.*, duckwolfe_result AS prediction FROM /* applied */);
+
+CREATE TEMP MACRO sfw_top(/* arguments */) AS TABLE /* per if grouped */ (
+    SELECT duckwolfe_per AS per, unnest(cast_to_type(duckwolfe_result,
+        [{'row_id': duckwolfe_types.id, 'rank': 0::BIGINT, 'column_id': duckwolfe_types.id, 'prediction': 0::DOUBLE}]), recursive := true)
+    FROM /* solved */ ORDER BY 1 ASC NULLS LAST, 2 ASC, 3 ASC);

@@ -26,6 +26,7 @@ func functions() []capi.Function {
 
 		completing.Complete,
 		completing.Fill,
+		completing.Top,
 
 		amounts.Minimize,
 		amounts.Maximize,

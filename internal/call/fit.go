@@ -25,9 +25,10 @@ var Fit = &Function{
 			local("a stream is one machine's single pass; the job fits on a sample"),
 		rowWeights, fitGroups,
 		positive("delta", "the error at which huber turns from quadratic to linear; NULL is 1"),
+		encode,
 	},
 	WholeScan: "stream",
-	Returns:   "feature, weight, objective, gap, loss, negative_class, positive_class",
+	Returns:   "feature, weight, objective, gap, loss, negative_class, positive_class; with encode, also encoding and fill",
 	Example: `WITH points AS (SELECT i % 7 AS a, i % 5 AS b, 3 * a + 1 AS y FROM range(100) t(i))
   FROM sfw_solve(points, 'y', 2.5);`,
 }
@@ -53,6 +54,9 @@ var Predict = &Function{
 	Example: `WITH points AS (SELECT i AS a, 2 * i + 1 AS y FROM range(5) t(i)), line AS (FROM sfw_solve(points, 'y', 10))
   FROM sfw_predict(points, line);`,
 }
+
+var encode = flag("encode", "false", "make features of text, dates, times and NULLs too, in a model that takes the raw table").at(Plan).
+	local("the shards must have numeric features; encode them in SQL first")
 
 var trainingLayout = &Layout{Roles: []Role{
 	{"target", "target", AsIs, OnlyIfNamed},

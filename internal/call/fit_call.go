@@ -46,6 +46,9 @@ func ParseFitCall(o *Options) (*FitCall, error) {
 	o.Refuse("does nothing with stream := true, which takes one step for each batch of rows", "T")
 	o.Refuse("does nothing with stream := true, which proves no gap", "tol")
 	o.Refuse("does nothing with stream := true, which reads every row", "sample")
+	if p := &c.Problem; o.Flag("encode") && (p.Domain != fit.L1 && p.Domain != fit.L2 || p.Lower != nil || p.Upper != nil || p.Constraints != nil) {
+		o.Failf("with encode, a stream learns its features as it goes, so it needs the domain l1 or l2, without lower, upper or constraints")
+	}
 	_, err := fit.NewStream(c.Problem, c.Settings)
 	return c, err
 }

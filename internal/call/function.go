@@ -12,7 +12,7 @@ import (
 // Functions lists every function, in the order of the help.
 var Functions = []*Function{
 	Allocate, allocateRun,
-	Complete, completeRun, Fill,
+	Complete, completeRun, Fill, Top,
 	Fit, fitRun, Predict,
 	listFunctions,
 	Minimize, minimizeRun, Maximize, maximizeRun,

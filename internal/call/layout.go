@@ -1,6 +1,7 @@
 package call
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -15,6 +16,8 @@ import (
 // named by an option are taken first; the other roles take what is left, in order.
 type Layout struct {
 	Roles []Role
+	// group, if set, is the column that per_col stands for, whatever it names.
+	group string
 	// check, if set, refuses a table whose names show that it would be misread.
 	// left is the columns that no option names.
 	check func(table string, positional, all, left []string) error
@@ -37,6 +40,7 @@ const (
 	AsNumber          // DOUBLE, from any number or BOOLEAN
 	AsText            // VARCHAR, the same text as AsID gives
 	AsIs
+	AsSaved // as AsText, but a DOUBLE[] stays one, since printing it is slow
 )
 
 type Placement int
@@ -44,6 +48,7 @@ type Placement int
 const (
 	ByPosition      Placement = iota // unless named
 	ByPositionOrOne                  // the constant 1 when no column is left
+	ByName                           // the column with the name of the role's option, which is no argument
 	OnlyIfNamed                      // absent from the batch unless named
 	// ManyIfNamed is a STRUCT of the columns that the option lists, in the
 	// table's order, and absent without the option.
@@ -81,13 +86,15 @@ func (o *Options) Request(table string) Request {
 		options = append(options, PerOption)
 	}
 	for _, role := range r.Roles() {
-		options = append(options, role.Option)
+		if options = append(options, role.Option); role.Place == ByName {
+			r.Named[role.Option] = []string{role.Option}
+		}
 	}
 	for _, option := range options {
 		if !o.Function.Has(option) || !o.Given(option) {
 			continue
 		}
-		names := o.Texts(option)
+		names := slices.Clone(o.Texts(option))
 		if len(names) == 0 {
 			o.Failf("%s is an empty list: name a column, or leave it out", option)
 		}
@@ -98,7 +105,9 @@ func (o *Options) Request(table string) Request {
 			}
 			seen[naming.Fold(name)] = true
 		}
-		if r.Named[option] = names; o.given[table].rows == nil && o.TableName(table) == "" && !o.Function.Argument(table).IsRequired() {
+		if r.Named[option] = names; option == PerOption {
+			names[0] = cmp.Or(r.layout().group, names[0])
+		} else if o.given[table].rows == nil && o.TableName(table) == "" && !o.Function.Argument(table).IsRequired() {
 			o.Failf("%s names a column of %s: pass that table too", option, table)
 		}
 	}
@@ -135,7 +144,7 @@ func (r Request) Resolve(columns []arrow.Field) (ColumnNames, error) {
 	for _, role := range append([]Role{{Option: PerOption}}, r.Roles()...) {
 		for _, name := range r.Named[role.Option] {
 			switch at := places[naming.Fold(name)]; {
-			case role.Place == RowNumber:
+			case role.Place == RowNumber, role.Place == ByName && len(at) == 0: // check knows what to say
 			case len(at) == 0:
 				return nil, fmt.Errorf("%s names the column %q, which %s does not have: choose one of %s", role.Option, name, r.Table, listColumns(all))
 			case len(at) > 1:

@@ -3,16 +3,25 @@ package completing
 
 import (
 	"context"
-	"math"
+	"sync"
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
-	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/solver/completion"
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
 )
 
-var Complete = bridge.Solver(call.Complete, call.ParseCompleteCall, openEntries, solveCompletion)
+var Complete = bridge.Solver(call.Complete, parseComplete, openEntries, solveCompletion)
+
+type completeCall struct {
+	call.CompleteCall
+	noted struct{ idle, constant, standardized sync.Once } // so that many groups give one notice
+}
+
+func parseComplete(o *call.Options) (*completeCall, error) {
+	parsed, err := call.ParseCompleteCall(o)
+	return &completeCall{CompleteCall: parsed}, err
+}
 
 // maxHeldEntries is lower than for a selection: a solve keeps about ten numbers for each.
 const maxHeldEntries = 50_000_000
@@ -76,7 +85,7 @@ type completeTraceRow struct {
 	Seconds   float64 `sql:"seconds"`
 }
 
-func solveCompletion(ctx context.Context, c call.CompleteCall, held *entrySink) (completeResult, error) {
+func solveCompletion(ctx context.Context, c *completeCall, held *entrySink) (completeResult, error) {
 	entries, err := held.entries.Get(func() (*arrowio.Ratings, error) { return held.Finish(ctx) })
 	if err != nil {
 		return completeResult{}, err
@@ -86,12 +95,14 @@ func solveCompletion(ctx context.Context, c call.CompleteCall, held *entrySink) 
 	if row.RowsHeld == 0 { // every row had a NULL
 		return row, nil
 	}
-	c.Problem.Entries = &entries.Table
-	result, err := completion.Solve(ctx, c.Problem, c.Settings)
+	problem := c.Problem
+	problem.Entries = &entries.Table
+	result, err := completion.Solve(ctx, problem, c.Settings)
 	if err != nil {
 		return row, err
 	}
 	row.fill(result, entries)
+	c.noteQuestion(ctx, problem.Entries, result)
 	noteShortfall(ctx, result, c.Settings.Method)
 	return row, nil
 }
@@ -109,22 +120,5 @@ func (row *completeResult) fill(result *completion.Result, entries *arrowio.Rati
 	}
 	for _, point := range result.Trace {
 		row.Trace = append(row.Trace, completeTraceRow(point))
-	}
-}
-
-func noteShortfall(ctx context.Context, result *completion.Result, method completion.Method) {
-	advice, short := map[completion.Status]string{
-		completion.IterationLimit: "raise tol, or lower the radius",
-		completion.RankLimit:      "the radius calls for more factors than are kept, so lower it",
-		completion.Stalled:        "rounding leaves nothing to gain, so raise tol",
-	}[result.Status]
-	if short && method != completion.Auto {
-		advice = "raise T, or use method := 'auto'"
-	}
-	if short {
-		monitor.Noticef(ctx, "stopped short of tol, with objective %.6g: %s", result.Objective, advice)
-	}
-	if math.IsNaN(result.Gap) {
-		monitor.Noticef(ctx, "the gap is NULL: the matrix is too large and sparse to prove one")
 	}
 }

@@ -1,37 +1,46 @@
 package completing
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/naming"
-	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 	"github.com/duckwolfe/duckwolfe/solver/completion"
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
 )
 
-// savedMatrices has one model for each group, or one under the zero key.
-type savedMatrices struct {
-	bridge.ByGroup[savedMatrix]
-	noted sync.Once // that an id was missing
+// modelColumns are those of a saved model but its ids. They are text, which any way
+// of saving keeps, except for factors that are still a list of numbers.
+type modelColumns struct{ side, factors, bias arrow.Array }
+
+func findModelColumns(names []string, saved arrow.Array) modelColumns {
+	_, columns := column.Fields(saved) // the layout has checked the names
+	return modelColumns{columns[naming.Index(names, "side")], columns[naming.Index(names, "factors")], columns[naming.Index(names, "bias")]}
 }
 
+// savedMatrix is the rows of one fit.
 type savedMatrix struct{ rows, columns savedSide }
 
 type savedSide struct {
+	saved []savedProfile
+	// finish makes the rest.
 	places   ids.Map[int]
 	profiles []completion.Profile
 	average  completion.Profile
+}
+
+type savedProfile struct {
+	id string
+	completion.Profile
 }
 
 func (s *savedSide) find(id string) (profile completion.Profile, seen bool) {
@@ -41,50 +50,14 @@ func (s *savedSide) find(id string) (profile completion.Profile, seen bool) {
 	return s.average, false
 }
 
-// parseSavedMatrices reads every column as text, which any way of saving keeps.
-func parseSavedMatrices(ctx context.Context, o *call.Options) (*savedMatrices, error) {
-	batch, names := o.Table("model")
-	if batch == nil || batch.NumRows() == 0 {
-		return nil, errors.New("model is NULL or has no rows: pass the rows of sfw_complete")
-	}
-	_, columns := column.Fields(batch.Column(0))
-	places, err := findModelColumns(o, names.Many("columns"), columns)
-	if err != nil {
-		return nil, err
-	}
-	models := new(savedMatrices)
-	for row := 0; row < int(batch.NumRows()) && ctx.Err() == nil; row++ {
-		cell := func(name string) (key bridge.Text) {
-			if place := places[name]; place >= 0 {
-				key = bridge.TextAt(columns[place], row)
-			}
-			return key
-		}
-		if err := models.At(cell("per")).add(cell("side").Text, cell("id"), cell("bias").Text, cell("factors").Text); err != nil {
-			return nil, err
-		}
-	}
-	for _, model := range models.All {
-		if err := model.finish(); err != nil {
-			return nil, cmp.Or(ctx.Err(), err)
-		}
-	}
-	return models, ctx.Err()
+func (m *savedMatrix) knows(rowID, columnID string) bool {
+	_, rowSeen := m.rows.places.Find(rowID)
+	_, columnSeen := m.columns.places.Find(columnID)
+	return rowSeen && columnSeen
 }
 
-func findModelColumns(o *call.Options, names []string, columns []arrow.Array) (places map[string]int, err error) {
-	places = map[string]int{}
-	for _, name := range []string{"side", "id", "factors", "bias"} {
-		if places[name] = naming.Index(names, name); places[name] < 0 {
-			return nil, fmt.Errorf("model needs the columns side, id, factors and bias, as sfw_complete gives them, and has %q", names)
-		}
-	}
-	places["per"], err = bridge.ModelGroupColumn(o, names, columns)
-	return places, err
-}
-
-func (m *savedMatrix) add(sideName string, id bridge.Text, bias, factors string) error {
-	side := &m.rows
+func (m *savedMatrix) add(c modelColumns, row int, id bridge.Text) error {
+	side, sideName := &m.rows, bridge.TextAt(c.side, row).Text
 	if sideName == columnSide {
 		side = &m.columns
 	} else if sideName != rowSide {
@@ -93,34 +66,66 @@ func (m *savedMatrix) add(sideName string, id bridge.Text, bias, factors string)
 	if !id.Valid {
 		return errors.New("model has a row whose id is NULL")
 	}
-	if side.places.Has(id.Text) {
-		return fmt.Errorf("model has the %s %q twice: pass the rows of one fit, or per_col if it has one for each group", sideName, id.Text)
+	profile, bad, ok := c.profile(row)
+	if !ok {
+		return fmt.Errorf("model has %q for the %s %q: the bias and each factor must be a finite number", bad, sideName, id.Text)
 	}
-	numbers := make([]float64, 0, 2+strings.Count(factors, ","))
-	for text := range strings.SplitSeq(bias+","+strings.Trim(factors, "[]"), ",") {
-		number, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
-		if err != nil || math.IsNaN(number) || math.IsInf(number, 0) {
-			return fmt.Errorf("model has %q for the %s %q: the bias and each factor must be a finite number", text, sideName, id.Text)
-		}
-		numbers = append(numbers, number)
-	}
-	side.places.Set(id.Text, len(side.profiles))
-	side.profiles = append(side.profiles, completion.Profile{Bias: numbers[0], Factors: numbers[1:]})
+	side.saved = append(side.saved, savedProfile{strings.Clone(id.Text), profile})
 	return nil
 }
 
+// profile reads a row's numbers, or gives the first that is not one.
+func (c modelColumns) profile(row int) (p completion.Profile, bad string, ok bool) {
+	texts := bridge.TextAt(c.bias, row).Text
+	list, isList := c.factors.(array.ListLike)
+	if !isList || list.IsNull(row) {
+		texts += "," + strings.Trim(bridge.TextAt(c.factors, row).Text, "[]")
+	}
+	numbers := make([]float64, 0, 1+strings.Count(texts, ","))
+	for text := range strings.SplitSeq(texts, ",") {
+		number, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+		if numbers = append(numbers, number); err != nil || !finite(number) {
+			return p, text, false
+		}
+	}
+	if p.Bias, p.Factors = numbers[0], numbers[1:]; isList {
+		from, to := list.ValueOffsets(row)
+		values := list.ListValues().(*array.Float64)
+		for at := int(from); at < int(to); at++ {
+			if values.IsNull(at) {
+				return p, "NULL", false
+			} else if !finite(values.Value(at)) {
+				return p, values.ValueStr(at), false
+			}
+		}
+		p.Factors = slices.Clone(values.Values()[from:to])
+	}
+	return p, "[]", len(p.Factors) > 0
+}
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
+
 func (m *savedMatrix) finish() error {
-	if len(m.rows.profiles) == 0 || len(m.columns.profiles) == 0 {
+	if len(m.rows.saved) == 0 || len(m.columns.saved) == 0 {
 		return errors.New("model needs both sides, row and column: pass all the rows of sfw_complete")
 	}
-	rank := len(m.rows.profiles[0].Factors)
-	for _, side := range []*savedSide{&m.rows, &m.columns} {
-		for _, profile := range side.profiles {
-			if len(profile.Factors) != rank {
-				return fmt.Errorf("model has factors of unequal length, %d and %d: pass the rows of one fit", rank, len(profile.Factors))
+	rank := len(m.rows.saved[0].Factors)
+	for i, side := range []*savedSide{&m.rows, &m.columns} {
+		for place, saved := range side.saved {
+			if side.places.Has(saved.id) {
+				return fmt.Errorf("model has the %s %q twice: pass the rows of one fit, or per_col if it has one for each group",
+					[]string{rowSide, columnSide}[i], saved.id)
 			}
+			if len(saved.Factors) != rank {
+				return fmt.Errorf("model has factors of unequal length, %d and %d: pass the rows of one fit", rank, len(saved.Factors))
+			}
+			side.places.Set(saved.id, place)
+			side.profiles = append(side.profiles, saved.Profile)
 		}
 		side.average = completion.Average(side.profiles)
 	}
 	return nil
 }
+
+// swappedAdvice follows a message about ids that the model lacks.
+const swappedAdvice = "more of the pairs match the model as (column, row): if that is their order, name the columns with row_col and column_col"

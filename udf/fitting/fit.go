@@ -54,6 +54,20 @@ type fitResult struct {
 type weightRow struct {
 	Feature string  `sql:"feature"`
 	Weight  float64 `sql:"weight"`
+	// The macros show these only with encode.
+	Encoding *string  `sql:"encoding"`
+	Fill     *float64 `sql:"fill"`
+}
+
+func newWeightRow(summary *training.Summary, feature int, weight float64) weightRow {
+	row := weightRow{Feature: summary.Features[feature], Weight: weight + 0} // −0 becomes 0
+	if summary.Codings != nil {
+		coding := &summary.Codings[feature]
+		if row.Encoding = &coding.Encoding; coding.Fills() {
+			row.Fill = &coding.Fill
+		}
+	}
+	return row
 }
 
 type fitTraceRow struct {
@@ -99,10 +113,10 @@ func (row *fitResult) fill(result *fit.Result, summary *training.Summary, interc
 	}
 	row.Weights = slices.Grow(row.Weights, len(result.Weights)+1)
 	for i, weight := range result.Weights {
-		row.Weights = append(row.Weights, weightRow{summary.Features[i], weight + 0}) // −0 becomes 0
+		row.Weights = append(row.Weights, newWeightRow(summary, i, weight))
 	}
 	if intercept {
-		row.Weights = append(row.Weights, weightRow{training.Intercept, result.Intercept})
+		row.Weights = append(row.Weights, weightRow{Feature: training.Intercept, Weight: result.Intercept})
 	}
 	for _, point := range result.Trace {
 		row.Trace = append(row.Trace, fitTraceRow{point.Iteration, point.Samples, point.Objective, bridge.Known(point.Gap), point.Elapsed.Seconds()})

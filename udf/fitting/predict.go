@@ -7,9 +7,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
@@ -20,7 +22,16 @@ import (
 
 var Predict = bridge.Applier(call.Predict, parseSavedModels, predictBatch)
 
-type savedModels = bridge.ByGroup[savedModel]
+type savedModels struct {
+	bridge.ByGroup[savedModel]
+	noticed sync.Map // subjects, so that many batches give one notice
+}
+
+func (m *savedModels) noticeOnce(ctx context.Context, subject any, format string, args ...any) {
+	if _, again := m.noticed.LoadOrStore(subject, true); !again {
+		monitor.Noticef(ctx, format, args...)
+	}
+}
 
 type savedModel struct {
 	training.Model
@@ -55,10 +66,18 @@ func parseSavedModels(_ context.Context, o *call.Options) (*savedModels, error) 
 		key.Text = strings.Clone(key.Text)
 		return key
 	}
-	models := new(savedModels)
+	// A model written by hand may have a column encoding of its own, but hardly both.
+	models, encoding, fill := new(savedModels), place("encoding"), place("fill")
 	for row := range int(batch.NumRows()) {
-		if err := models.At(cell(per, row)).add(cell(feature, row), cell(weight, row), fit.Loss(cell(loss, row).Text)); err != nil {
+		model := models.At(cell(per, row))
+		if err := model.add(cell(feature, row), cell(weight, row), fit.Loss(cell(loss, row).Text)); err != nil {
 			return nil, err
+		}
+		if encoding >= 0 && fill >= 0 {
+			coding, err := training.ParseCoding(cell(feature, row).Text, cell(encoding, row).Text, cell(fill, row).Text)
+			if model.Codings = append(model.Codings, coding); err != nil {
+				return nil, err
+			}
 		}
 	}
 	return models, nil
@@ -84,7 +103,7 @@ func (m *savedModel) add(feature, weight bridge.Text, loss fit.Loss) error {
 	return fit.Problem{Loss: loss}.Validate()
 }
 
-func predictBatch(_ context.Context, models *savedModels, groups, rows arrow.Array) ([]*float64, error) {
+func predictBatch(ctx context.Context, models *savedModels, groups, rows arrow.Array) ([]*float64, error) {
 	var b training.Batch
 	b.Fields, b.Columns = column.Fields(rows)
 	reading, n := training.Read(&b), rows.Len()
@@ -95,7 +114,8 @@ func predictBatch(_ context.Context, models *savedModels, groups, rows arrow.Arr
 			to++
 		}
 		model := models.Find(group)
-		if model == nil { // a group that the fit never saw
+		if model == nil {
+			models.noticeOnce(ctx, "group", "the prediction is NULL for the groups that the model lacks, first %s", group)
 			continue
 		}
 		predictor, err := model.matched.Get(func() (*training.Predictor, error) { return model.Match(reading, column.TypeName) })
@@ -105,7 +125,12 @@ func predictBatch(_ context.Context, models *savedModels, groups, rows arrow.Arr
 		if err != nil {
 			return nil, err
 		}
+		if row := slices.Index(null[from:to], true); row >= 0 {
+			models.noticeOnce(ctx, "null", "the prediction is NULL for the rows with a NULL feature, such as %q: "+
+				"fill it in, or fit with encode := true", predictor.NullColumn(reading, from+row))
+		}
 	}
+	models.noticeUnseen(ctx, reading.Unseen)
 	predictions := make([]*float64, n)
 	for row := range predictions {
 		if !null[row] {
@@ -113,4 +138,14 @@ func predictBatch(_ context.Context, models *savedModels, groups, rows arrow.Arr
 		}
 	}
 	return predictions, nil
+}
+
+func (m *savedModels) noticeUnseen(ctx context.Context, unseen []training.Unseen) {
+	for _, u := range unseen {
+		if subject := (training.Unseen{Column: u.Column, IsNull: u.IsNull}); u.IsNull {
+			m.noticeOnce(ctx, subject, "%q has NULLs, which the fit never saw: each counts as the fill, or as none of the known values", u.Column)
+		} else {
+			m.noticeOnce(ctx, subject, "%q has values that the fit never saw, such as %.40q: each counts as none of the known ones", u.Column, u.Value)
+		}
+	}
 }

@@ -24,7 +24,7 @@ type fitScan struct {
 	ctx      context.Context
 	started  time.Time
 	streamed *fitCall // nil unless the rows are streamed
-	noticed  sync.Once
+	noticed  sync.Map // texts, so that many groups give one notice
 
 	// A batch of interleaved groups reaches many sinks, and is decoded for the first.
 	mu   sync.Mutex
@@ -40,7 +40,8 @@ func openFitScan(ctx context.Context, o *call.Options) (func(call.ColumnNames) (
 	scan := &fitScan{ctx: ctx, started: time.Now()}
 	scan.open.Store(new([]openPage))
 	options := training.Options{Classify: fit.Loss(o.Text("loss")).Classifies(), Sample: o.Int("sample"), Seed: o.Seed(),
-		Features: o.Texts("features"), Streaming: o.Flag("stream"), Grouped: o.Given(call.PerOption), TypeName: column.TypeName}
+		Features: o.Texts("features"), Streaming: o.Flag("stream"), Grouped: o.Given(call.PerOption), TypeName: column.TypeName,
+		Encode: o.Flag("encode")}
 	if !o.Given("target") {
 		return nil, call.ErrNoTarget
 	}
@@ -147,11 +148,11 @@ func (s *fitSink) finish(ctx context.Context) (*training.Collected, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.scan.noticed.Do(func() {
-			if ignored := s.scan.Ignored(); ignored != nil {
-				monitor.Noticef(ctx, "left out the columns that are not numeric: %q", ignored)
+		for _, notice := range s.scan.LeftOut(&done.Summary) {
+			if _, again := s.scan.noticed.LoadOrStore(notice, true); !again {
+				monitor.Noticef(ctx, "%s", notice)
 			}
-		})
+		}
 		if done.Skipped > 0 {
 			monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", done.Skipped, done.Rows)
 		}

@@ -19,8 +19,11 @@ const (
 	asDays     = "days"
 	asHours    = "hours"
 	asCategory = "category"
-	asNull     = "null"
+	asNull     = "flag"
 )
+
+// Fills says that Fill counts.
+func (c Coding) Fills() bool { return c.Encoding != asCategory && c.Encoding != asNull }
 
 // encodings has the word for each kind's own features.
 var encodings = map[kind]string{number: asNumber, vector: asNumber, sparse: asNumber, days: asDays, hours: asHours, category: asCategory, tags: asCategory}
@@ -61,6 +64,9 @@ func (s *Scan) describe(summary *Summary, codes []int, e *encoding) (err error) 
 		} else {
 			add(elementName(c.Name, k.Text), encodings[c.Kind], 0)
 		}
+	}
+	if len(summary.Features) == 0 && !s.Streaming {
+		return fmt.Errorf("no feature is left: the columns %q look like ids, and %q are all NULL; to use an id, list it in features", summary.IDs, summary.Empty)
 	}
 	taken := map[string]bool{Intercept: true}
 	for _, name := range summary.Features {

@@ -34,13 +34,19 @@ type Unseen struct {
 	IsNull        bool
 }
 
-// Validate reports a coding that no fit gives.
-func (c Coding) Validate(feature string) error {
+// ParseCoding reads the columns encoding and fill of a model's row, in which a NULL is empty.
+func ParseCoding(feature, encoding, fill string) (c Coding, err error) {
 	known := []string{asNumber, asDays, asHours, asCategory, asNull}
-	if feature != Intercept && !slices.Contains(known, c.Encoding) {
-		return fmt.Errorf("model has the encoding %q for %q: it must be one of %s", c.Encoding, feature, strings.Join(known, ", "))
+	switch c.Encoding = encoding; {
+	case feature == Intercept:
+	case !slices.Contains(known, encoding):
+		return c, fmt.Errorf("model has the encoding %q for %q: it must be one of %s", encoding, feature, strings.Join(known, ", "))
+	case c.Fills():
+		if c.Fill, err = strconv.ParseFloat(fill, 64); err != nil || !finite(c.Fill) {
+			return c, fmt.Errorf("model has the fill %q for %q: it must be a finite number, as sfw_solve gives it", fill, feature)
+		}
 	}
-	return nil
+	return c, nil
 }
 
 // locate finds a feature's column. Its encoding settles a name that could be read in two ways.

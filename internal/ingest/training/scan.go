@@ -17,7 +17,6 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
-	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 )
 
@@ -116,68 +115,6 @@ func NewScan(options Options) *Scan {
 	return s
 }
 
-// choose finds the feature columns.
-func (s *Scan) choose(fields []arrow.Field) (sources []source, err error) {
-	add := func(index int) {
-		sources = append(sources, source{Name: fields[index].Name, Kind: s.kindOf(fields[index]), index: index})
-	}
-	for _, name := range s.Features {
-		index := slices.IndexFunc(fields, func(f arrow.Field) bool { return naming.Fold(f.Name) == naming.Fold(name) })
-		switch {
-		case naming.Fold(name) == naming.Fold(s.Target):
-			return nil, fmt.Errorf("features lists the target %q: leave it out", name)
-		case index < 0:
-			return nil, fmt.Errorf("features names the column %q, which the source does not have", name)
-		case s.kindOf(fields[index]) == unusable:
-			return nil, notUsable(fields[index], s.TypeName(fields[index]))
-		}
-		add(index)
-	}
-	if s.Features == nil {
-		s.ignored = nil
-		for index, field := range fields {
-			if s.kindOf(field) != unusable {
-				add(index)
-			} else {
-				s.ignored, s.couldEncode = append(s.ignored, field.Name), s.couldEncode || encodedKindOf(field.Type) != unusable
-			}
-		}
-	}
-	if sources == nil {
-		return nil, fmt.Errorf("the source has no numeric column besides the target to use as a feature; its others are %q%s", s.ignored, s.advice())
-	}
-	for i := range sources {
-		sources[i].Width = [...]int{number: 1, vector: -1, sparse: 0, category: 1, tags: 0, days: 1, hours: 1}[sources[i].Kind]
-	}
-	return sources, nil
-}
-
-func (s *Scan) kindOf(field arrow.Field) kind {
-	switch {
-	case !s.Encode:
-		return kindOf(field.Type)
-	case s.TypeName(field) == "NULL":
-		return number
-	}
-	return encodedKindOf(field.Type)
-}
-
-// advice ends a message about the ignored columns. The caller holds mu.
-func (s *Scan) advice() string {
-	if s.couldEncode {
-		return "; encode := true makes features of text, dates and times"
-	}
-	return ""
-}
-
-func notUsable(field arrow.Field, typeName string) error {
-	fix := "cast it"
-	if encodedKindOf(field.Type) != unusable {
-		fix = "fit with encode := true, cast it, or turn a category into one feature for each value with MAP {category: 1}"
-	}
-	return fmt.Errorf("the feature %q is %s but must be a number, or a LIST, ARRAY or MAP of numbers: %s", field.Name, typeName, fix)
-}
-
 // codesOf numbers the keys of one MAP column among all the sparse features. The caller holds mu.
 func (s *Scan) codesOf(sourceIndex int) []int {
 	source := &s.sources[sourceIndex]
@@ -204,19 +141,6 @@ func compareKeys(a, b key) int {
 		return 1
 	}
 	return strings.Compare(a.Text, b.Text)
-}
-
-// Ignored is a notice of the columns that were passed over for their type, or empty.
-func (s *Scan) Ignored() string {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	switch {
-	case s.ignored == nil:
-		return ""
-	case s.Encode:
-		return fmt.Sprintf("left out the columns of a type that has no encoding: %q; cast them, or unnest a STRUCT", s.ignored)
-	}
-	return fmt.Sprintf("left out the columns that are not numeric: %q%s", s.ignored, s.advice())
 }
 
 // names gives the names of the dense features and then those of some keys, which

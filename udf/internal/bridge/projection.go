@@ -138,6 +138,8 @@ func convert(role call.Role, column string) string {
 	switch role.Kind {
 	case call.AsText:
 		return "duckwolfe_text(" + column + ")"
+	case call.AsSaved:
+		return "duckwolfe_saved(" + column + ")"
 	case call.AsID:
 		return "duckwolfe_id(" + column + ")"
 	case call.AsNumber:

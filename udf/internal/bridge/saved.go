@@ -3,6 +3,7 @@ package bridge
 import (
 	"errors"
 	"fmt"
+	"strconv"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
@@ -18,6 +19,14 @@ import (
 type Text struct {
 	Text  string
 	Valid bool
+}
+
+// String quotes the text for a message.
+func (t Text) String() string {
+	if !t.Valid {
+		return "NULL"
+	}
+	return strconv.Quote(t.Text)
 }
 
 // TextAt borrows the array's memory.
@@ -64,8 +73,7 @@ func ModelGroupColumn(o *call.Options, names []string, columns []arrow.Array) (i
 	if !o.Given(call.PerOption) {
 		for row := 1; per >= 0 && row < columns[per].Len(); row++ {
 			if first, other := TextAt(columns[per], 0), TextAt(columns[per], row); other != first {
-				return -1, fmt.Errorf("model has several groups in its column per, such as %q and %q: pass per_col, or the rows of one fit",
-					first.Text, other.Text)
+				return -1, SeveralGroups(first, other)
 			}
 		}
 		return -1, nil
@@ -77,4 +85,9 @@ func ModelGroupColumn(o *call.Options, names []string, columns []arrow.Array) (i
 		return -1, errors.New("per_col needs a model with a column per: fit it with per_col, or leave that out here")
 	}
 	return per, nil
+}
+
+// SeveralGroups is the error for a model of many fits in a call without per_col.
+func SeveralGroups(first, other Text) error {
+	return fmt.Errorf("model has several groups in its column per, such as %s and %s: pass per_col, or the rows of one fit", first, other)
 }

@@ -48,6 +48,13 @@ func (s *shape) view(vector mapping.Vector, n int) arrow.ArrayData {
 	case mapping.TypeEnum:
 		codes := asFloats(s.stored, vector, n, 1)
 		buffers = append(buffers, stringBuffers(n, valid, func(i int) string { return s.labels[int(codes[i])] })...)
+	case mapping.TypeUUID:
+		texts := uuidTexts(vector, n)
+		buffers = append(buffers, stringBuffers(n, valid, func(i int) string { return texts[i] })...)
+	case mapping.TypeTimeTZ:
+		buffers = append(buffers, buffer(clockTimes(vector, n)))
+	case mapping.TypeInterval:
+		buffers = append(buffers, buffer(milliseconds(vector, n)))
 	case mapping.TypeBoolean:
 		bits := make([]byte, (n+7)/8)
 		for i, value := range values[byte](vector, n) {

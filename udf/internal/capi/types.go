@@ -23,9 +23,10 @@ const (
 
 // shape is what is needed to show a DuckDB vector as an Arrow array.
 //
-// Integers and floats keep their type. DECIMAL and the 128-bit integers become
-// float64, VARCHAR and ENUM strings, LIST a large list view, MAP a large list
-// view of (key, value), and ARRAY a fixed-size list. Any other type is all NULL.
+// Integers, floats, dates and times keep their type, and INTERVAL becomes a duration.
+// DECIMAL and the 128-bit integers become float64, VARCHAR, ENUM and UUID strings,
+// LIST a large list view, MAP a large list view of (key, value), and ARRAY a
+// fixed-size list. Any other type is all NULL.
 type shape struct {
 	field    arrow.Field
 	id       mapping.Type
@@ -56,17 +57,17 @@ var plainTypes = map[mapping.Type]struct {
 	mapping.TypeVarchar:     {"VARCHAR", arrow.BinaryTypes.String},
 	mapping.TypeEnum:        {"ENUM", arrow.BinaryTypes.String},
 	mapping.TypeSQLNull:     {"NULL", arrow.Null},
-	mapping.TypeDate:        {"DATE", arrow.Null},
-	mapping.TypeTime:        {"TIME", arrow.Null},
-	mapping.TypeTimeNS:      {"TIME_NS", arrow.Null},
-	mapping.TypeTimeTZ:      {"TIMETZ", arrow.Null},
-	mapping.TypeTimestamp:   {"TIMESTAMP", arrow.Null},
-	mapping.TypeTimestampS:  {"TIMESTAMP_S", arrow.Null},
-	mapping.TypeTimestampMS: {"TIMESTAMP_MS", arrow.Null},
-	mapping.TypeTimestampNS: {"TIMESTAMP_NS", arrow.Null},
-	mapping.TypeTimestampTZ: {"TIMESTAMPTZ", arrow.Null},
-	mapping.TypeInterval:    {"INTERVAL", arrow.Null},
-	mapping.TypeUUID:        {"UUID", arrow.Null},
+	mapping.TypeDate:        {"DATE", arrow.FixedWidthTypes.Date32},
+	mapping.TypeTime:        {"TIME", arrow.FixedWidthTypes.Time64us},
+	mapping.TypeTimeNS:      {"TIME_NS", arrow.FixedWidthTypes.Time64ns},
+	mapping.TypeTimeTZ:      {"TIMETZ", arrow.FixedWidthTypes.Time64us},
+	mapping.TypeTimestamp:   {"TIMESTAMP", arrow.FixedWidthTypes.Timestamp_us},
+	mapping.TypeTimestampS:  {"TIMESTAMP_S", arrow.FixedWidthTypes.Timestamp_s},
+	mapping.TypeTimestampMS: {"TIMESTAMP_MS", arrow.FixedWidthTypes.Timestamp_ms},
+	mapping.TypeTimestampNS: {"TIMESTAMP_NS", arrow.FixedWidthTypes.Timestamp_ns},
+	mapping.TypeTimestampTZ: {"TIMESTAMPTZ", arrow.FixedWidthTypes.Timestamp_us},
+	mapping.TypeInterval:    {"INTERVAL", arrow.FixedWidthTypes.Duration_ms},
+	mapping.TypeUUID:        {"UUID", arrow.BinaryTypes.String},
 	mapping.TypeBlob:        {"BLOB", arrow.Null},
 	mapping.TypeBit:         {"BIT", arrow.Null},
 	mapping.TypeBigNum:      {"BIGNUM", arrow.Null},
