@@ -1,8 +1,7 @@
--- A list of weights, with only the fields that the call asks for.
-CREATE TEMP MACRO duckwolfe_weights(weights, encoded) AS cast_to_type(weights, [struct_extract({
-    'plain': {'feature': '', 'weight': 0::DOUBLE},
-    'encoded': {'feature': '', 'weight': 0::DOUBLE, 'encoding': '', 'fill': 0::DOUBLE}},
-    CASE WHEN TRY_CAST(encoded AS BOOLEAN) THEN 'encoded' ELSE 'plain' END)]);
+-- One value: an empty list of weights, with only the fields that the call asks for.
+CREATE TEMP MACRO duckwolfe_weights(encoded) AS TABLE
+SELECT [struct_pack(*COLUMNS(lambda c: c NOT IN ('encoding', 'fill') OR TRY_CAST(encoded AS BOOLEAN) IS TRUE))][:0]
+FROM (SELECT '' AS feature, 0::DOUBLE AS weight, '' AS encoding, 0::DOUBLE AS fill);
 
 CREATE TEMP MACRO sfw_solve(/* arguments */) AS TABLE
 SELECT COLUMNS(lambda c: CASE WHEN c = 'per' THEN per_col IS NOT NULL WHEN c IN ('encoding', 'fill') THEN TRY_CAST(encode AS BOOLEAN) IS TRUE ELSE true END)
@@ -15,7 +14,8 @@ FROM (
     ORDER BY duckwolfe_per ASC NULLS LAST, duckwolfe_place ASC);
 
 CREATE TEMP MACRO sfw_run(/* arguments */) AS TABLE /* per if grouped */ (
-    SELECT duckwolfe_per AS per, duckwolfe_weights(duckwolfe_result.weights, encode) AS weights, duckwolfe_result.* EXCLUDE (weights)
+    SELECT duckwolfe_per AS per, cast_to_type(duckwolfe_result.weights, (FROM duckwolfe_weights(encode))) AS weights,
+        duckwolfe_result.* EXCLUDE (weights)
     FROM /* solved */ ORDER BY 1 ASC NULLS LAST);
 
 CREATE TEMP MACRO sfw_predict(/* arguments */) AS TABLE
