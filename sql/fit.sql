@@ -1,6 +1,6 @@
--- One value: an empty list of weights, with only the fields that the call asks for.
+-- One value: an example of a list of weights, with only the fields that the call asks for.
 CREATE TEMP MACRO duckwolfe_weights(encoded) AS TABLE
-SELECT [struct_pack(*COLUMNS(lambda c: c NOT IN ('encoding', 'fill') OR TRY_CAST(encoded AS BOOLEAN) IS TRUE))][:0]
+SELECT list_value(struct_pack(*COLUMNS(lambda c: c NOT IN ('encoding', 'fill') OR TRY_CAST(encoded AS BOOLEAN) IS TRUE)))
 FROM (SELECT '' AS feature, 0::DOUBLE AS weight, '' AS encoding, 0::DOUBLE AS fill);
 
 CREATE TEMP MACRO sfw_solve(/* arguments */) AS TABLE

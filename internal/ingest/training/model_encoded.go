@@ -23,6 +23,8 @@ type encodedTerm struct {
 	filled   float64        // the score of all the fills
 	ifNull   float64
 	knewNull bool
+	// spelled says that the column is text, which suits only if it spells the BOOLEAN of the fit.
+	spelled bool
 	// unsuited is the error for the first value of a column of the wrong type. One
 	// that is all NULL may have any, as when it comes from a CSV file.
 	unsuited error
@@ -119,6 +121,8 @@ func (t *encodedTerm) addCoded(c Coding, field arrow.Field, element string, whol
 		}
 	case !whole:
 		suits, place = false, len(t.weights)
+	default:
+		t.spelled = t.kind == category && c.Encoding == asNumber
 	}
 	for len(t.weights) <= place {
 		t.weights, t.fills = append(t.weights, 0), append(t.fills, 0)
@@ -148,6 +152,9 @@ func (t *encodedTerm) addTo(out []float64, r *Reading, from int) error {
 		switch row := from + i; {
 		case column.IsNull(whole, row):
 			score = t.ofNull(r) + t.filled
+		case t.spelled && booleanText(whole.ValueStr(row)) == "true":
+			score = t.weights[0]
+		case t.spelled && booleanText(whole.ValueStr(row)) == "false":
 		case t.unsuited != nil:
 			err = t.unsuited
 		case t.kind == category:
