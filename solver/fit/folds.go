@@ -97,9 +97,9 @@ func (d dealing) spareLoneClasses(targets []float64) {
 	}
 }
 
-// ring lays the rows out by bin and then, if need be, once more, so that the rows outside
+// ring lists the rows by bin and then, if need be, once more, so that the rows outside
 // any bin lie together too. It gives where each bin starts, and after them the second lap.
-func (d dealing) ring(rows *Rows) (ring Rows, starts []int) {
+func (d dealing) ring() (order, starts []int) {
 	starts = make([]int, d.count+2)
 	for _, bin := range d.bins {
 		starts[bin+1]++
@@ -116,6 +116,5 @@ func (d dealing) ring(rows *Rows) (ring Rows, starts []int) {
 		order[next[bin]] = i
 		next[bin]++
 	}
-	ring.pick(rows, append(order, order[:again]...))
-	return ring, starts
+	return append(order, order[:again]...), starts
 }

@@ -36,6 +36,7 @@ type carried struct {
 	fresh  bool // the last step gained too little for its Hessian to serve again
 	trial  point
 	narrow *screen
+	sketch *sketch // of the rows of a lasting job that screens
 }
 
 // position is the variables of a model. No slice of one is ever written to again.
@@ -54,6 +55,7 @@ type point struct {
 	slopes, bends  []float64 // only of a joint model
 	sums           Sums
 	objective, gap float64
+	sketched       bool // the gradient of some unused features is overstated
 }
 
 // form is the way from a position to the scores of the rows: [plain] or [joint].

@@ -97,10 +97,9 @@ func (j joint) acrossClasses(matrix *activeset.Matrix, places []int, probabiliti
 		floats.Add(grams[0], gram)
 	}
 	for a := range places {
-		for b := a; b < len(places); b++ {
-			matrix.Row(a)[b], matrix.Row(b)[a] = -grams[0][a*stride+b], -grams[0][a*stride+b]
-		}
+		floats.ScaleTo(matrix.Row(a)[a:], -1, grams[0][a*stride:][a:len(places)])
 	}
+	matrix.Mirror()
 	return nil
 }
 

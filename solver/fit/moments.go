@@ -67,7 +67,9 @@ func (j *job) moments(rows *Rows, h []float64, working []int) (moments, error) {
 	}
 	n, area := rows.len(), shared.size*shared.size
 	const mostParts, mostHeld = 8, 1 << 22 // each part holds a matrix of its own, and together about 32 MB
-	count := min(max(1, n*rows.rowCost()/max(leastPartWork, area)), mostParts, max(2, mostHeld/area))
+	const rowsToAdd = 200                  // adding up a part takes as long as so many of its dense rows
+	work := n * (rows.rowCost() + dense*dense/rowsToAdd)
+	count := min(max(1, work/max(leastPartWork, area)), mostParts, max(2, mostHeld/area))
 	parts := make([]products, count)
 	err := parallel.Do(j.ctx, count, func(_, index int) error {
 		p := &parts[index]
@@ -174,13 +176,24 @@ func (p *products) centred(intercept bool) (moments, error) {
 		constant[k] = square-m.weight*m.mean[k]*m.mean[k] <= 1e-12*square
 	}
 	for a := range size {
-		for b := a; b < size && !constant[a]; b++ {
-			if !constant[b] {
-				entry := p.at(place(a), place(b)) - m.weight*m.mean[a]*m.mean[b]
-				m.scatter.Values[a*size+b], m.scatter.Values[b*size+a] = entry, entry
-			}
+		if constant[a] {
+			continue
+		}
+		row, dense := m.scatter.Row(a), max(a, one)
+		if a < one {
+			copy(row[a:one], p.gram[a*p.stride+a:])
+		}
+		for b := dense; b < size; b++ {
+			row[b] = p.at(place(a), b+1)
+		}
+		kernel.AddScaled(row[a:], -m.weight*m.mean[a], m.mean[a:])
+	}
+	for b := range size {
+		for a := 0; a < b && constant[b]; a++ {
+			m.scatter.Row(a)[b] = 0
 		}
 	}
+	m.scatter.Mirror()
 	floats.Add(m.mean[:one], p.centre)
 	return m, nil
 }

@@ -114,6 +114,7 @@ func (j *job) follow(radii []float64, v *validation) ([]PathPoint, error) {
 		blurred = v.whole.weight > 0
 		g       = goal{tolerance: j.settings.Tolerance, mostSteps: mostNewtonSteps}
 	)
+	fitter.sketch = v.summary.sketch
 	for k := 0; k < len(radii); {
 		j.progress("path", float64(k)/float64(len(radii)))
 		if err := fitter.resize(j.ctx, radii[k]); err != nil {

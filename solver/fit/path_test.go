@@ -186,3 +186,29 @@ func BenchmarkPath(b *testing.B) {
 		}
 	}
 }
+
+// The sketch may overstate a gap by a little, and never understates it.
+func TestSketchKeepsTheGapTrue(t *testing.T) {
+	for trial, p := range []Problem{{}, {NoIntercept: true, Standardize: true}, {Domain: Simplex}, {Loss: Logistic}} {
+		rows := synthetic{rows: 150, dense: 2500, decades: 0.5, noise: 1, weighted: true, awkward: true}.generate(uint64(trial), p.Loss)
+		p.Radius = 3
+		j, err := checkedJob(t.Context(), rows, p, Settings{})
+		if err != nil || j.prepare() != nil {
+			t.Fatal(err)
+		}
+		var sketched, exact point
+		vertex := position{append(make([]float64, rows.Features-1), p.Radius), []float64{0}}
+		if j.sketch, err = j.newSketch(); err != nil || j.form().visit(&sketched, vertex) != nil {
+			t.Fatal(err)
+		}
+		for range 3 {
+			done, err := j.screenedStep(&sketched, sketched.position, goal{tolerance: 1e-6})
+			if err != nil || !done || j.form().visit(&exact, sketched.position) != nil {
+				t.Fatal(done, err)
+			}
+			if sketched.gap < exact.gap-1e-12 || sketched.gap > 1.05*exact.gap+1e-3 {
+				t.Errorf("%+v: the gap is %v, but %v by the sketch", p, exact.gap, sketched.gap)
+			}
+		}
+	}
+}

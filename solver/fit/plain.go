@@ -23,7 +23,7 @@ func (j plain) visit(p *point, to position) error {
 
 // place sets p's model, and makes room for its scores.
 func (j plain) place(p *point, to position) {
-	p.position, p.w = to, j.weights(to.u)
+	p.position, p.w, p.sketched = to, j.weights(to.u), false
 	p.intercept, p.scores = to.free[0]-floats.Dot(j.centre, p.w), resized(p.scores, j.rows.len())
 }
 

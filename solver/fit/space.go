@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/feasible"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
@@ -26,7 +27,10 @@ type space struct {
 
 // resize builds the set for a radius.
 func (s *space) resize(ctx context.Context, radius float64) (err error) {
-	s.Radius = radius
+	if s.Radius = radius; s.Domain == L1 && !s.isCut() { // a path comes here too often to lay out sides that are not there
+		s.Set = feasible.Set{Simple: domain.L1{Radius: radius}}
+		return nil
+	}
 	if err = s.checkSides(s.features); err == nil {
 		region := s.region()
 		region.Constraints = s.standardizedConstraints()

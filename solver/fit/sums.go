@@ -67,11 +67,18 @@ func (s *Sums) addTerms(t *terms) {
 	s.Add(Sums{Loss: loss, Slope: slope, Curvature: curvature, SignedLoss: signedLoss, SignedSlope: signedSlope})
 }
 
+// A block of rows wider than wideRow does not stay in the cache, and the processor fetches ahead in only so many at once.
+const wideRow, fetchedRows = 1024, 8
+
 // addRows adds each of the rows that start at from to the gradients, times its factor.
 func (s *Sums) addRows(rows *Rows, from int, factors []float64) {
 	to := from + len(factors)
-	if rows.Dense != nil {
-		kernel.SumRows(s.Gradient[:rows.denseWidth()], s.SignedGradient, rows.Dense[from:to], factors)
+	together := block
+	if rows.denseWidth() > wideRow {
+		together = fetchedRows
+	}
+	for i := from; i < to && rows.Dense != nil; i += together {
+		kernel.SumRows(s.Gradient[:rows.denseWidth()], s.SignedGradient, rows.Dense[i:min(i+together, to)], factors[i-from:])
 	}
 	for i := range cut(rows.Packed, from, to) {
 		rows.Packed[from+i].addTo(s.Gradient, s.SignedGradient, factors[i], math.Abs(factors[i]))
@@ -129,7 +136,7 @@ type part struct {
 // what that adds to the sums. They have gradients of the given length.
 func (s *sweeper) sweep(total *Sums, features, rows, rowCost int, visit func(p *part, from int)) error {
 	const mostParts = 32
-	count := min(max(1, rows*rowCost/max(leastPartWork, 8*features)), mostParts)
+	count := min(max(1, rows*rowCost/max(leastPartWork, 8*features, 64*min(features, rowCost))), mostParts)
 	for len(s.parts) < count {
 		s.parts = append(s.parts, part{})
 	}

@@ -47,12 +47,19 @@ func (j *job) newValidation(folds int) (v *validation, err error) {
 	if j.rows.len()*j.rowCost() < leastPartWork/thinning { // not worth waking a thread
 		v.ctx = parallel.WithWorkers(j.ctx, 1)
 	}
-	d, ring, starts := dealing{}, j.rows, []int{0, j.rows.len()}
+	v.summary = j.on(v.ctx, j.rows)
+	if v.summary.sketch, err = j.newSketch(); err != nil {
+		return nil, err
+	}
+	d, ring, sketch, starts := dealing{}, j.rows, v.summary.sketch, []int{0, j.rows.len()}
 	if folds != noFolds {
 		if d, err = j.deal(folds); err != nil {
 			return nil, err
 		}
-		ring, starts = d.ring(&j.rows)
+		var order []int
+		order, starts = d.ring()
+		ring, sketch = Rows{}, sketch.pick(order)
+		ring.pick(&j.rows, order)
 	}
 	var bins []Rows // those that have rows, and last the one that is never held out
 	for bin := range d.count + 1 {
@@ -62,24 +69,25 @@ func (j *job) newValidation(folds int) (v *validation, err error) {
 			}
 		}
 	}
-	if v.summary = j.on(v.ctx, j.rows); j.condenses() {
+	if j.condenses() {
 		return v, v.condense(bins)
 	}
 	if d.single || len(v.weights) == 0 {
-		v.add(ring.slice(starts[d.count], j.rows.len()), bins[:len(v.weights)])
+		v.add(ring.slice(starts[d.count], j.rows.len()), bins[:len(v.weights)]).sketch = sketch.from(starts[d.count])
 		return v, nil
 	}
 	from := 0
 	for k := range v.weights {
-		v.add(ring.slice(from+bins[k].len(), from+j.rows.len()), bins[k:k+1])
+		v.add(ring.slice(from+bins[k].len(), from+j.rows.len()), bins[k:k+1]).sketch = sketch.from(from + bins[k].len())
 		from += bins[k].len()
 	}
 	return v, nil
 }
 
-func (v *validation) add(rows Rows, heldOut []Rows) {
+func (v *validation) add(rows Rows, heldOut []Rows) *newtonFold {
 	f := &newtonFold{job: v.summary.on(v.ctx, rows), heldOut: heldOut}
 	f.lasting, v.folds = true, append(v.folds, f)
+	return f
 }
 
 // condense makes the folds from the moments of each bin.

@@ -4,6 +4,10 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
 // pull is how fast the total loss falls as a variable of u rises.
@@ -40,30 +44,26 @@ func (j *job) workingSet(p *point, last []int) []int {
 	if working == nil {
 		price = 0
 	}
+	pulls, gaining := j.pulls(p), 0
+	enough := last != nil && !slices.ContainsFunc(working, func(variable int) bool { return !listed(last, variable) })
+	for variable, pull := range pulls {
+		if pull > price && p.u[variable] == 0 {
+			gaining, enough = gaining+1, enough && listed(last, variable)
+		}
+	}
+	if enough {
+		return last
+	}
 	type candidate struct {
 		variable int
 		pull     float64
 	}
 	var unused []candidate
-	gaining, enough := 0, last != nil
-	for variable, value := range p.u {
-		pull := j.pull(p, variable)
-		if j.Domain == L1 {
-			pull = math.Abs(pull)
+	const hopeless = 0.3 // so far below the price, a variable will not be needed soon
+	for variable, pull := range pulls {
+		if pull >= price-hopeless*math.Abs(price) && p.u[variable] == 0 {
+			unused = append(unused, candidate{variable, pull})
 		}
-		if value != 0 || pull > price {
-			_, listed := slices.BinarySearch(last, variable)
-			enough = enough && listed
-		}
-		const hopeless = 0.3 // so far below the price, a variable will not be needed soon
-		if value == 0 && pull >= price-hopeless*math.Abs(price) {
-			if unused = append(unused, candidate{variable, pull}); pull > price {
-				gaining++
-			}
-		}
-	}
-	if enough {
-		return last
 	}
 	slices.SortFunc(unused, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.pull, a.pull), a.variable-b.variable) })
 	room := max(fewVariables/2, min(len(working), gaining+len(working)/spareShare))
@@ -72,6 +72,25 @@ func (j *job) workingSet(p *point, last []int) []int {
 	}
 	slices.Sort(working)
 	return working
+}
+
+// pulls are those of all the variables, in the direction that the domain allows. They last until the next gap.
+func (j *job) pulls(p *point) []float64 {
+	pulls := floats.ScaleTo(resized(j.scratch, j.features), -1, p.sums.Gradient)
+	if j.layout == nil {
+		kernel.AddScaled(pulls, p.sums.Slope, j.centre)
+	}
+	if j.divide(pulls); j.Domain == L1 {
+		for variable, pull := range pulls {
+			pulls[variable] = math.Abs(pull)
+		}
+	}
+	return pulls
+}
+
+func listed(sorted []int, x int) bool {
+	_, found := slices.BinarySearch(sorted, x)
+	return found
 }
 
 // spareShare is the share, inverted, by which a working set exceeds what is needed, so that it lasts a few steps.

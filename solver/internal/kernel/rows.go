@@ -48,6 +48,20 @@ func SumRows(signed, unsigned []float64, rows [][]float64, factors []float64) {
 	}
 }
 
+// SumShortRows adds Σ factors[i]·rows[i] to totals.
+func SumShortRows(totals []float32, rows [][]int16, factors []float32) {
+	done := 0
+	if factors = factors[:len(rows)]; vectorised {
+		done = len(totals) &^ 31
+		sumShortAVX2(totals[:done], rows, factors)
+	}
+	for i, row := range rows {
+		for j := done; j < len(totals); j++ {
+			totals[j] += factors[i] * float32(row[j])
+		}
+	}
+}
+
 // GramStride is the row length that AddGram needs for so many columns.
 func GramStride(columns int) int { return (columns + 7) &^ 7 }
 
@@ -57,7 +71,10 @@ func AddGram(gram, a []float64, stride int) {
 	gram, n := gram[:stride*stride], len(a)/stride
 	if vectorised && n > 0 {
 		for j := 0; j < stride; j += 8 {
-			for i := 0; i < j+8; i += 4 {
+			for i := 0; i <= j && wide; i += 8 {
+				gramSquareAVX512(&gram[i*stride+j], &a[i], &a[j], stride, n)
+			}
+			for i := 0; i < j+8 && !wide; i += 4 {
 				gramTileAVX2(&gram[i*stride+j], &a[i], &a[j], stride, n)
 			}
 		}

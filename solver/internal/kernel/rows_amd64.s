@@ -191,6 +191,58 @@ rowTest:
 	VZEROUPPER
 	RET
 
+// func sumShortAVX2(totals []float32, rows [][]int16, factors []float32)
+// Requires: AVX, AVX2, FMA3
+TEXT ·sumShortAVX2(SB), NOSPLIT, $0-72
+	MOVQ totals_base+0(FP), AX
+	MOVQ totals_len+8(FP), CX
+	MOVQ factors_base+48(FP), DX
+	MOVQ rows_len+32(FP), BX
+	XORQ SI, SI
+	JMP  columnTest
+
+column:
+	MOVQ    rows_base+24(FP), DI
+	VMOVUPD (AX)(SI*4), Y0
+	VMOVUPD 32(AX)(SI*4), Y1
+	VMOVUPD 64(AX)(SI*4), Y2
+	VMOVUPD 96(AX)(SI*4), Y3
+	XORQ    R8, R8
+	JMP     rowTest
+
+row:
+	MOVQ         (DI), R9
+	VBROADCASTSS (DX)(R8*4), Y4
+	VPMOVSXWD    (R9)(SI*2), Y5
+	VCVTDQ2PS    Y5, Y5
+	VFMADD231PS  Y5, Y4, Y0
+	VPMOVSXWD    16(R9)(SI*2), Y5
+	VCVTDQ2PS    Y5, Y5
+	VFMADD231PS  Y5, Y4, Y1
+	VPMOVSXWD    32(R9)(SI*2), Y5
+	VCVTDQ2PS    Y5, Y5
+	VFMADD231PS  Y5, Y4, Y2
+	VPMOVSXWD    48(R9)(SI*2), Y5
+	VCVTDQ2PS    Y5, Y5
+	VFMADD231PS  Y5, Y4, Y3
+	ADDQ         $0x18, DI
+	ADDQ         $0x01, R8
+
+rowTest:
+	CMPQ    R8, BX
+	JL      row
+	VMOVUPS Y0, (AX)(SI*4)
+	VMOVUPS Y1, 32(AX)(SI*4)
+	VMOVUPS Y2, 64(AX)(SI*4)
+	VMOVUPS Y3, 96(AX)(SI*4)
+	ADDQ    $0x20, SI
+
+columnTest:
+	CMPQ SI, CX
+	JL   column
+	VZEROUPPER
+	RET
+
 // func gramTileAVX2(tile *float64, left *float64, right *float64, stride int, n int)
 // Requires: AVX, FMA3
 TEXT ·gramTileAVX2(SB), NOSPLIT, $0-40
@@ -248,5 +300,64 @@ row:
 	VADDPD       32(AX), Y7, Y7
 	VMOVUPD      Y7, 32(AX)
 	ADDQ         BX, AX
+	VZEROUPPER
+	RET
+
+// func gramSquareAVX512(tile *float64, left *float64, right *float64, stride int, n int)
+// Requires: AVX, AVX512DQ, AVX512F
+TEXT ·gramSquareAVX512(SB), NOSPLIT, $0-40
+	MOVQ   tile+0(FP), AX
+	MOVQ   left+8(FP), CX
+	MOVQ   right+16(FP), DX
+	MOVQ   stride+24(FP), BX
+	MOVQ   n+32(FP), SI
+	SHLQ   $0x03, BX
+	VXORPD Z0, Z0, Z0
+	VXORPD Z1, Z1, Z1
+	VXORPD Z2, Z2, Z2
+	VXORPD Z3, Z3, Z3
+	VXORPD Z4, Z4, Z4
+	VXORPD Z5, Z5, Z5
+	VXORPD Z6, Z6, Z6
+	VXORPD Z7, Z7, Z7
+
+row:
+	VMOVUPD          (DX), Z8
+	VFMADD231PD.BCST (CX), Z8, Z0
+	VFMADD231PD.BCST 8(CX), Z8, Z1
+	VFMADD231PD.BCST 16(CX), Z8, Z2
+	VFMADD231PD.BCST 24(CX), Z8, Z3
+	VFMADD231PD.BCST 32(CX), Z8, Z4
+	VFMADD231PD.BCST 40(CX), Z8, Z5
+	VFMADD231PD.BCST 48(CX), Z8, Z6
+	VFMADD231PD.BCST 56(CX), Z8, Z7
+	ADDQ             BX, CX
+	ADDQ             BX, DX
+	DECQ             SI
+	JNZ              row
+	VADDPD           (AX), Z0, Z0
+	VMOVUPD          Z0, (AX)
+	ADDQ             BX, AX
+	VADDPD           (AX), Z1, Z1
+	VMOVUPD          Z1, (AX)
+	ADDQ             BX, AX
+	VADDPD           (AX), Z2, Z2
+	VMOVUPD          Z2, (AX)
+	ADDQ             BX, AX
+	VADDPD           (AX), Z3, Z3
+	VMOVUPD          Z3, (AX)
+	ADDQ             BX, AX
+	VADDPD           (AX), Z4, Z4
+	VMOVUPD          Z4, (AX)
+	ADDQ             BX, AX
+	VADDPD           (AX), Z5, Z5
+	VMOVUPD          Z5, (AX)
+	ADDQ             BX, AX
+	VADDPD           (AX), Z6, Z6
+	VMOVUPD          Z6, (AX)
+	ADDQ             BX, AX
+	VADDPD           (AX), Z7, Z7
+	VMOVUPD          Z7, (AX)
+	ADDQ             BX, AX
 	VZEROUPPER
 	RET

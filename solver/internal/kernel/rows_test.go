@@ -57,3 +57,22 @@ func TestRowKernels(t *testing.T) {
 		}
 	})
 }
+
+func TestSumShortRows(t *testing.T) {
+	eachForm(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(3, 4))
+		for _, width := range []int{0, 5, 32, 101} {
+			rows, factors, got, want := make([][]int16, 7), make([]float32, 7), make([]float32, width), make([]float32, width)
+			for i := range rows {
+				factors[i] = float32(rng.IntN(9) - 4) // small whole numbers, so that nothing rounds
+				for j := range width {
+					rows[i] = append(rows[i], int16(rng.Uint32()))
+					want[j] += factors[i] * float32(rows[i][j])
+				}
+			}
+			if SumShortRows(got, rows, factors); !slices.Equal(got, want) {
+				t.Errorf("width %d: got %v, want %v", width, got, want)
+			}
+		}
+	})
+}

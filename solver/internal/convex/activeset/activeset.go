@@ -34,6 +34,18 @@ type Matrix struct {
 // Row is the i-th row.
 func (m *Matrix) Row(i int) []float64 { return m.Values[i*m.Size:][:m.Size] }
 
+// Mirror copies the upper triangle into the lower.
+func (m *Matrix) Mirror() {
+	const strip = 8 // columns that share a line of the cache
+	for from := 0; from < m.Size; from += strip {
+		for i := from + 1; i < m.Size; i++ {
+			for j, row := from, m.Row(i); j < min(from+strip, i); j++ {
+				row[j] = m.Values[j*m.Size+i]
+			}
+		}
+	}
+}
+
 // Times implements [Hessian].
 func (m *Matrix) Times(dst, v []float64) error {
 	const short = 32 // up to here, dot products are quicker than skipping the zeros of v

@@ -18,7 +18,9 @@ func main() {
 	dots()
 	sums("sumWideAVX2", unroll, false)
 	sums("sumNarrowAVX2", 1, true)
+	shortSums()
 	gramTile()
+	gramSquare()
 	build.Generate()
 }
 
@@ -158,6 +160,42 @@ func sums(name string, parts int, masked bool) {
 	build.RET()
 }
 
+// shortSums handles all the columns, whose number is a multiple of 32.
+func shortSums() {
+	const perVector = 8
+	build.TEXT("sumShortAVX2", build.NOSPLIT, "func(totals []float32, rows [][]int16, factors []float32)")
+	build.Pragma("noescape")
+	totals, width, factors, n, column := base("totals"), length("totals"), base("factors"), length("rows"), build.GP64()
+	total := func(part int) operand.Mem {
+		return operand.Mem{Base: totals, Index: column, Scale: 4, Disp: 4 * perVector * part}
+	}
+	build.XORQ(column, column)
+	while("column", column, width, perVector*unroll, func() {
+		rows, i, sum := base("rows"), build.GP64(), make([]reg.VecVirtual, unroll)
+		for part := range sum {
+			sum[part] = load(total(part))
+		}
+		build.XORQ(i, i)
+		while("row", i, n, 1, func() {
+			row, factor := build.GP64(), build.YMM()
+			build.MOVQ(operand.Mem{Base: rows}, row)
+			build.VBROADCASTSS(operand.Mem{Base: factors, Index: i, Scale: 4}, factor)
+			for part := range sum {
+				x := build.YMM()
+				build.VPMOVSXWD(operand.Mem{Base: row, Index: column, Scale: 2, Disp: 2 * perVector * part}, x)
+				build.VCVTDQ2PS(x, x)
+				build.VFMADD231PS(x, factor, sum[part])
+			}
+			build.ADDQ(operand.U8(header), rows)
+		})
+		for part := range sum {
+			build.VMOVUPS(sum[part], total(part))
+		}
+	})
+	build.VZEROUPPER()
+	build.RET()
+}
+
 // gramTile adds to a tile of 4 rows and 8 columns the products of the 4 columns
 // at left with the 8 at right, summed over n rows.
 func gramTile() {
@@ -186,6 +224,36 @@ func gramTile() {
 			build.VADDPD(cell, total, total)
 			build.VMOVUPD(total, cell)
 		}
+		build.ADDQ(stride, tile)
+	}
+	build.VZEROUPPER()
+	build.RET()
+}
+
+// gramSquare is gramTile for 8 rows and 8 columns. It adds in the same order, and so rounds alike.
+func gramSquare() {
+	build.TEXT("gramSquareAVX512", build.NOSPLIT, "func(tile, left, right *float64, stride, n int)")
+	build.Pragma("noescape")
+	tile, left, right, stride, n := scalar("tile"), scalar("left"), scalar("right"), scalar("stride"), scalar("n")
+	build.SHLQ(operand.U8(3), stride)
+	var sum [8]reg.VecVirtual
+	for i := range sum {
+		sum[i] = build.ZMM()
+		build.VXORPD(sum[i], sum[i], sum[i])
+	}
+	build.Label("row")
+	across := build.ZMM()
+	build.VMOVUPD(operand.Mem{Base: right}, across)
+	for i, total := range sum {
+		build.VFMADD231PD_BCST(operand.Mem{Base: left, Disp: 8 * i}, across, total)
+	}
+	build.ADDQ(stride, left)
+	build.ADDQ(stride, right)
+	build.DECQ(n)
+	build.JNZ(operand.LabelRef("row"))
+	for _, total := range sum {
+		build.VADDPD(operand.Mem{Base: tile}, total, total)
+		build.VMOVUPD(total, operand.Mem{Base: tile})
 		build.ADDQ(stride, tile)
 	}
 	build.VZEROUPPER()
