@@ -13,7 +13,6 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
-	"errors"
 	"fmt"
 
 	"github.com/duckdb/duckdb-go/v2"
@@ -38,9 +37,6 @@ func Open(dsn string) (*sql.DB, error) {
 func NewConnector(dsn string, initialize func(driver.ExecerContext) error) (*duckdb.Connector, error) {
 	var definitions string
 	connector, err := duckdb.NewConnector(dsn, func(conn driver.ExecerContext) error {
-		if definitions == "" { // the connection that setup.Script makes
-			return nil
-		}
 		if _, err := conn.ExecContext(context.Background(), definitions, nil); err != nil {
 			return fmt.Errorf("defining duckwolfe's functions: %w", err)
 		}
@@ -52,9 +48,7 @@ func NewConnector(dsn string, initialize func(driver.ExecerContext) error) (*duc
 	if err != nil {
 		return nil, err
 	}
-	if definitions, err = setup.Script(connector); err != nil {
-		return nil, errors.Join(err, connector.Close())
-	}
+	definitions = setup.Script(connector)
 	return connector, nil
 }
 

@@ -22,17 +22,24 @@ CREATE TEMP MACRO duckwolfe_amounts(amounts, example) AS cast_to_type(amounts, [
 -- One row with the handle of a call whose options have been checked. stage is
 -- 'scan', 'solve', or 'whole' for a scan that needs every argument.
 CREATE TEMP MACRO duckwolfe_call(function, stage, plan, scan, solve) AS TABLE
-SELECT duckwolfe_open(duckwolfe_query(), function, stage, duckwolfe_planned, scan, solve) AS duckwolfe_call
+SELECT duckwolfe_open(duckwolfe_0, function, stage, duckwolfe_planned, scan, solve) AS duckwolfe_call
 FROM query(duckwolfe_planned_sql(function, stage, plan));
 
--- One row for each call and each per_col group that has rows: duckwolfe_call; duckwolfe_per;
--- duckwolfe_types, a NULL STRUCT with the types of the id columns; and duckwolfe_held, the handle
--- of its sink. The scan is kept apart from the call, so that lateral arguments do not repeat it.
-CREATE TEMP MACRO duckwolfe_held(function, plan, scan, solve) AS TABLE
-FROM duckwolfe_call(function, 'solve', plan, scan, solve), (
-    WITH duckwolfe_scan AS (FROM duckwolfe_call(function, 'scan', plan, scan, NULL)),
-        duckwolfe_whole AS (FROM duckwolfe_call(function, 'whole', plan, scan, solve))
-    FROM query(duckwolfe_rows_sql(function, plan)));
+-- One row for each call and each per_col group that has rows, once all are solved: duckwolfe_per;
+-- duckwolfe_types, a NULL STRUCT with the types of the id columns; and duckwolfe_ticket. The scan is
+-- kept apart from the call, so that lateral arguments do not repeat it. The list keeps the query
+-- around the call from filtering the scan.
+CREATE TEMP MACRO duckwolfe_solves(function, plan, scan, solve) AS TABLE
+SELECT duckwolfe_solve.* FROM (
+    SELECT unnest(duckwolfe_queued) AS duckwolfe_solve
+    FROM duckwolfe_wait(''), (
+        SELECT list({'duckwolfe_per': duckwolfe_per, 'duckwolfe_types': duckwolfe_types,
+            'duckwolfe_ticket': duckwolfe_queue(duckwolfe_call, duckwolfe_held, duckwolfe_text(duckwolfe_per))}) AS duckwolfe_queued
+        FROM duckwolfe_call(function, 'solve', plan, scan, solve), (
+            WITH duckwolfe_scan AS (FROM duckwolfe_call(function, 'scan', plan, scan, NULL)),
+                duckwolfe_whole AS (FROM duckwolfe_call(function, 'whole', plan, scan, solve))
+            FROM query(duckwolfe_rows_sql(function, plan))))
+    WHERE duckwolfe_0 = 1);
 
 CREATE TEMP MACRO duckwolfe_applied(function, plan, scan, solve) AS TABLE
 WITH duckwolfe_model AS (FROM duckwolfe_call(function, 'solve', plan, scan, solve))

@@ -31,8 +31,8 @@ import (
 //go:embed *.sql
 var files embed.FS
 
-// Definitions returns the statements that define every macro on one connection.
-var Definitions = sync.OnceValue(func() string {
+// Temporary returns the statements that define every macro on one connection.
+var Temporary = sync.OnceValue(func() string {
 	// The files are embedded, so reading them cannot fail.
 	names, _ := fs.Glob(files, "*.sql")
 	// A macro can use only those defined before it.
@@ -62,16 +62,19 @@ var Definitions = sync.OnceValue(func() string {
 func fill(comment string, f *call.Function) string {
 	switch comment {
 	case "/* arguments */":
-		return join(f.Arguments, call.Argument.String)
+		return join(f.Arguments, func(a call.Argument) string {
+			a.Name = statements.QuoteName(a.Name) // DuckDB 1.5 reserves some of the names
+			return a.String()
+		})
 	case "/* per if grouped */":
 		return "SELECT COLUMNS(lambda c: c <> 'per' OR per_col IS NOT NULL) FROM"
 	case "/* pass on */":
-		return join(f.Arguments, func(a call.Argument) string { return a.Name + " := " + a.Name })
+		return join(f.Arguments, func(a call.Argument) string { return fmt.Sprintf("%s := %[1]s", statements.QuoteName(a.Name)) })
 	case "/* as a struct */":
 		return structOf(f, func(call.Argument) bool { return true })
 	case "/* solved */":
-		return fmt.Sprintf("(SELECT duckwolfe_per, duckwolfe_types, duckwolfe_%s(duckwolfe_call, duckwolfe_held, duckwolfe_text(duckwolfe_per)) "+
-			"AS duckwolfe_result FROM duckwolfe_held(%s))", f.Main().Name, byStage(f))
+		return fmt.Sprintf("(SELECT duckwolfe_per, duckwolfe_types, duckwolfe_%s(duckwolfe_ticket) AS duckwolfe_result FROM duckwolfe_solves(%s))",
+			f.Main().Name, byStage(f))
 	case "/* applied */":
 		return "duckwolfe_applied(" + byStage(f) + ")"
 	case "/* documentation */":

@@ -13,9 +13,9 @@ import (
 	"github.com/duckwolfe/duckwolfe/udf/selecting"
 )
 
-// functions is everything that is registered with DuckDB.
-func functions() []capi.Function {
-	return append(reading.Functions(), bridge.Functions(
+// Functions is everything that one database must have registered.
+func Functions(door bridge.Door) []capi.Function {
+	d := bridge.NewDatabase(door,
 		selecting.Select,
 		selecting.Score,
 
@@ -31,8 +31,6 @@ func functions() []capi.Function {
 		amounts.Minimize,
 		amounts.Maximize,
 		amounts.Allocate,
-	)...)
+	)
+	return append(d.Functions(), reading.Functions(d)...)
 }
-
-// Install adds the functions to every database opened from now on. Call it once.
-func Install() { capi.Install(functions()) }

@@ -14,7 +14,7 @@ var Functions = []*Function{
 	Allocate, allocateRun,
 	Complete, completeRun, Fill, Top,
 	Fit, fitRun, Predict,
-	listFunctions,
+	listFunctions, listNotices,
 	Minimize, minimizeRun, Maximize, maximizeRun,
 	Read,
 	Select, selectRun, Score,
@@ -85,4 +85,14 @@ var listFunctions = &Function{
 	Arguments:   []Argument{},
 	Returns:     "name, description, arguments, returns, example",
 	Example:     "SELECT name, unnest(arguments).name AS argument FROM duckwolfe_functions();",
+}
+
+var listNotices = &Function{
+	Name: "duckwolfe_notices",
+	Description: "Lists the notices of this connection's last statement that used duckwolfe. " +
+		"They tell of a sampled source, skipped rows, a fit that stopped short and the like.",
+	Arguments: []Argument{},
+	Returns:   "function, message",
+	Example: `WITH ratings(person, film) AS (VALUES (1, 'Alien'), (2, 'Cars'), (NULL, 'Dune')) FROM scg_select(ratings, 1);
+  FROM duckwolfe_notices();`,
 }

@@ -104,7 +104,7 @@ func (r request) nativeSQL(reader string, paths []string) string {
 }
 
 func (r request) noticeSQL(notice string) string {
-	return bridge.NoticeSQL(r.Function + ": " + notice)
+	return bridge.NoticeSQL(r.Function, notice)
 }
 
 // scanSQL names and casts the columns of duckwolfe_file_scan, and gives the
@@ -139,5 +139,5 @@ func (r request) noticesSQL(notices []string) string {
 	for _, notice := range notices[:min(most, len(notices))] {
 		conditions = append(conditions, r.noticeSQL(notice))
 	}
-	return " WHERE (SELECT " + strings.Join(conditions, " AND ") + ")"
+	return " WHERE (SELECT " + strings.Join(conditions, " AND ") + " FROM " + bridge.StatementSQL + ")"
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
+	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
 )
 
 func (r request) readsByPosition() bool { return len(r.PositionalRoles()) > 0 }
@@ -38,7 +39,8 @@ func (r request) nativeFoldersSQL(own, whole string, paths []string) string {
 		whole = fmt.Sprintf("FROM ((SELECT *, 1 AS %s %s LIMIT 0) UNION ALL BY NAME SELECT *, 1 AS %[1]s %[3]s)", call.FileEnd, own, whole)
 	}
 	if notice := r.folderNotice(paths); notice != "" {
-		whole += fmt.Sprintf(" WHERE (SELECT CASE WHEN count(*) < %d THEN %s ELSE true END FROM (DESCRIBE %s))", valuePlace, r.noticeSQL(notice), own)
+		whole += fmt.Sprintf(" WHERE (SELECT CASE WHEN n < %d THEN %s ELSE true END FROM (SELECT count(*) AS n FROM (DESCRIBE %s)), %s)",
+			valuePlace, r.noticeSQL(notice), own, bridge.StatementSQL)
 	}
 	return whole
 }

@@ -2,7 +2,9 @@ package reading
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
+	"runtime"
 
 	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
@@ -17,13 +19,14 @@ type scanPlan struct {
 
 var storedAs = map[tabular.Type]capi.Parameter{tabular.Integer: capi.BigInt, tabular.Number: capi.Double}
 
-func bindScan(client *capi.Client, encoded string) (capi.Source, error) {
+func bindScan(d *bridge.Database, client *capi.Client, encoded string) (capi.Source, error) {
 	var plan scanPlan
 	if json.Unmarshal([]byte(encoded), &plan) != nil || plan.Table == nil || len(plan.Table.Columns) == 0 {
 		return capi.Source{}, bridge.ErrInternal
 	}
-	source := capi.Source{Rows: int(plan.Table.Rows), Start: func(columns []int) capi.Scan {
-		return fileScan{plan.Table.Scan(client, columns), plan, columns}
+	source := capi.Source{Rows: int(plan.Table.Rows), Threads: runtime.NumCPU(), Start: func(columns []int) capi.Scan {
+		ctx, leave := d.Join(client, plan.Function)
+		return fileScan{plan.Table.Scan(client, columns), plan, columns, ctx, leave}
 	}}
 	for _, column := range plan.Table.Columns {
 		source.Columns = append(source.Columns, cmp.Or(storedAs[column.Type], capi.Varchar))
@@ -35,6 +38,13 @@ type fileScan struct {
 	*tabular.Scan
 	plan    scanPlan
 	columns []int
+	ctx     context.Context
+	leave   func()
+}
+
+func (s fileScan) Close() {
+	defer s.leave()
+	s.Scan.Close()
 }
 
 func (s fileScan) Reader() func([]capi.ColumnWriter, int) (int, error) {
@@ -50,6 +60,9 @@ func (s fileScan) Reader() func([]capi.ColumnWriter, int) (int, error) {
 			default:
 				vectors[i].SetText = w.SetText
 			}
+		}
+		if err := s.ctx.Err(); err != nil {
+			return 0, err
 		}
 		rows, err := reader.Read(vectors, size)
 		return rows, bridge.Blame(s.plan.Function, err)

@@ -18,18 +18,19 @@ import (
 )
 
 // Functions is what DuckDB must have to read files.
-func Functions() []capi.Function {
+func Functions(d *bridge.Database) []capi.Function {
+	planner := func(name string, plan func(*capi.Client, []arrow.Array, int) (string, error), parameters ...capi.Parameter) capi.Function {
+		return capi.Scalar[string]{Name: name, Parameters: parameters, RunWith: func(client *capi.Client, arguments []arrow.Array) ([]string, error) {
+			return bridge.EachRow(func(arguments []arrow.Array, row int) (string, error) {
+				return d.Qualified(plan(client, arguments, row))
+			})(arguments)
+		}}
+	}
 	return []capi.Function{
 		planner("duckwolfe_source_sql", sourceSQL, capi.Varchar, capi.Varchar, capi.Varchar),
 		planner("duckwolfe_read_sql", readSQL, capi.Any),
-		capi.Table{Name: "duckwolfe_file_scan", Bind: bindScan},
+		capi.Table{Name: "duckwolfe_file_scan", Bind: func(client *capi.Client, plan string) (capi.Source, error) { return bindScan(d, client, plan) }},
 	}
-}
-
-func planner(name string, plan func(*capi.Client, []arrow.Array, int) (string, error), parameters ...capi.Parameter) capi.Function {
-	return capi.Planner{Name: name, Parameters: parameters, Run: func(client *capi.Client, arguments []arrow.Array) ([]string, error) {
-		return bridge.EachRow(func(arguments []arrow.Array, row int) (string, error) { return plan(client, arguments, row) })(arguments)
-	}}
 }
 
 // request says what the columns of a file are for.
@@ -42,8 +43,11 @@ func sourceSQL(client *capi.Client, arguments []arrow.Array, row int) (string, e
 		return "", bridge.ErrInternal
 	}
 	text, err := r.tableOrFileSQL(client, arguments[0].ValueStr(row), arguments[2].ValueStr(row))
-	return text, bridge.Blame(r.Function, err)
+	return replanned(text), bridge.Blame(r.Function, err)
 }
+
+// replanned makes DuckDB look at the files anew for each run of a prepared statement.
+func replanned(query string) string { return "FROM (" + query + ") WHERE now() IS NOT NULL" }
 
 // readSQL is duckwolfe_read_sql(arguments): the query behind duckwolfe_read.
 func readSQL(client *capi.Client, arguments []arrow.Array, row int) (text string, err error) {
@@ -56,7 +60,7 @@ func readSQL(client *capi.Client, arguments []arrow.Array, row int) (text string
 	if err = o.Err(); err == nil {
 		text, err = r.filesSQL(client, patterns, options)
 	}
-	return text, bridge.Blame(r.Function, err)
+	return replanned(text), bridge.Blame(r.Function, err)
 }
 
 var quotedName = regexp.MustCompile(`^("[^"]*")+$`)

@@ -57,12 +57,8 @@ func connect(ctx context.Context, dsn string) (*database, error) {
 		return nil, err
 	}
 	defer connector.Close() // the connection keeps the database alive
-	script, err := setup.Script(connector)
-	if err != nil {
-		return nil, err
-	}
 	runner, err := result.NewRunner(ctx, connector)
-	return &database{Runner: runner, undefined: script}, err
+	return &database{Runner: runner, undefined: setup.Script(connector)}, err
 }
 
 var (

@@ -48,7 +48,7 @@ type group[S Sink[S]] struct {
 func (g *group[S]) Add(batch arrow.RecordBatch, from, to int) error {
 	if from == 0 {
 		g.monitor.Scanned(int(batch.NumRows()))
-		if err := g.call.query.memory.check(); err != nil {
+		if err := g.call.statement.memory.check(); err != nil {
 			return Blame(g.call.function, err)
 		}
 	}
@@ -63,7 +63,7 @@ func (g *group[S]) Merge(other capi.Group) error {
 	return Blame(g.call.function, g.sink.Merge(same.sink))
 }
 
-func (g *group[S]) Finish() (int64, error) { return g.call.query.keep(g.sink), nil }
+func (g *group[S]) Finish() (int64, error) { return g.call.statement.keep(g.sink), nil }
 
 var collector = capi.Collector{Name: "duckwolfe_collect", Start: func(handle int64, names string) (capi.Group, error) {
 	c, err := lookup[*opened](handle)

@@ -15,8 +15,8 @@ import (
 // while the statement is planned.
 
 // rowsSQL is duckwolfe_rows_sql(function, plan): the source, collected or with a model applied.
-func (c catalog) rowsSQL(arguments []arrow.Array, row int) (string, error) {
-	f, o, err := c.options(arguments[0], call.Plan, arguments[1:], row)
+func (d *Database) rowsSQL(arguments []arrow.Array, row int) (string, error) {
+	f, o, err := d.options(arguments[0], call.Plan, arguments[1:], row)
 	if err != nil {
 		return "", err
 	}
@@ -25,8 +25,8 @@ func (c catalog) rowsSQL(arguments []arrow.Array, row int) (string, error) {
 		return "", Blame(o.Function.Name, err)
 	}
 	if f.scan == nil {
-		return fmt.Sprintf("SELECT %s AS duckwolfe_source, duckwolfe_%s((FROM duckwolfe_model), %s, duckwolfe_text(%s), %s) AS duckwolfe_result FROM %s",
-			wholePlace, f.declared.Name, namesPlace, p.per, cmp.Or(p.row, wholePlace), p.from), nil
+		return d.Qualified(fmt.Sprintf("SELECT %s AS duckwolfe_source, duckwolfe_%s((FROM duckwolfe_model), %s, duckwolfe_text(%s), %s) AS duckwolfe_result FROM %s",
+			wholePlace, f.declared.Name, namesPlace, p.per, cmp.Or(p.row, wholePlace), p.from), nil)
 	}
 	scan, grouping := scanStage, "" // a constant group would cost a hash for each row
 	if flag := o.Function.WholeScan; flag != "" && o.Flag(flag) {
@@ -35,15 +35,15 @@ func (c catalog) rowsSQL(arguments []arrow.Array, row int) (string, error) {
 	if p.per != "NULL" {
 		grouping = "GROUP BY " + p.per
 	}
-	return fmt.Sprintf("SELECT %s AS duckwolfe_per, cast_to_type(NULL, first(%s)) AS duckwolfe_types, "+
+	return d.Qualified(fmt.Sprintf("SELECT %s AS duckwolfe_per, cast_to_type(NULL, first(%s)) AS duckwolfe_types, "+
 		"duckwolfe_collect(duckwolfe_call, %s, %s) AS duckwolfe_held FROM %s, duckwolfe_%s %s HAVING duckwolfe_held IS NOT NULL",
-		p.per, p.types, namesPlace, p.row, p.from, scan, grouping), nil
+		p.per, p.types, namesPlace, p.row, p.from, scan, grouping), nil)
 }
 
-// plannedSQL is duckwolfe_planned_sql(function, stage, plan). It gives a STRUCT of the
-// planned arguments that are not NULL, in which the stage's side tables have their rows.
-func (c catalog) plannedSQL(arguments []arrow.Array, row int) (string, error) {
-	_, o, err := c.options(arguments[0], call.Plan, arguments[2:], row)
+// plannedSQL is duckwolfe_planned_sql(function, stage, plan). It gives the statement's handle, and a
+// STRUCT of the planned arguments that are not NULL, in which the stage's side tables have their rows.
+func (d *Database) plannedSQL(arguments []arrow.Array, row int) (string, error) {
+	_, o, err := d.options(arguments[0], call.Plan, arguments[2:], row)
 	if err != nil {
 		return "", err
 	}
@@ -71,7 +71,7 @@ func (c catalog) plannedSQL(arguments []arrow.Array, row int) (string, error) {
 			fields = append(fields, statements.Quote(a.Name)+": "+value)
 		}
 	}
-	return "SELECT " + cmp.Or(structSQL(fields), "NULL") + " AS duckwolfe_planned", Blame(o.Function.Name, o.Err())
+	return d.Qualified("SELECT duckwolfe_0, "+cmp.Or(structSQL(fields), "NULL")+" AS duckwolfe_planned FROM "+StatementSQL, Blame(o.Function.Name, o.Err()))
 }
 
 func literal(texts []string, isList bool) string {

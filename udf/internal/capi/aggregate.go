@@ -1,20 +1,26 @@
 package capi
 
 /*
-#include "callbacks.h"
+#include "api.h"
+
+uint64_t duckwolfeStateSize(void *info);
+void duckwolfeStateInit(void *info, void *state);
+void duckwolfeUpdate(void *info, void *input, void *states);
+void duckwolfeCombine(void *info, void *sources, void *targets, uint64_t count);
+void duckwolfeFinalize(void *info, void *states, void *output, uint64_t count, uint64_t offset);
+void duckwolfeDestroy(void *states, uint64_t count);
 */
 import "C"
 
 import (
 	"bytes"
 	"errors"
-	"fmt"
+	"runtime/debug"
 	"strings"
 	"unsafe"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
-	"github.com/duckdb/duckdb-go/v2/mapping"
 )
 
 // Collector is an aggregate, Name(scan BIGINT, note VARCHAR, row STRUCT), that
@@ -35,32 +41,39 @@ type Group interface {
 	Finish() (handle int64, err error)
 }
 
-func (c Collector) register(conn mapping.Connection, slot unsafe.Pointer) error {
-	var types [3]unsafe.Pointer
-	for i, parameter := range []Parameter{BigInt, Varchar, Any} {
-		logical := mapping.CreateLogicalType(parameter)
-		types[i] = logical.Ptr
-		defer mapping.DestroyLogicalType(&logical)
+func (c Collector) name() string { return c.Name }
+
+func (c Collector) register(connection handle) bool {
+	function := C.duckdb_create_aggregate_function()
+	defer C.duckdb_destroy_aggregate_function(&function)
+	withText(c.Name, func(name *C.char) { C.duckdb_aggregate_function_set_name(function, name) })
+	for _, parameter := range []Parameter{BigInt, Varchar, Any} {
+		withType(parameter, func(logical handle) { C.duckdb_aggregate_function_add_parameter(function, logical) })
 	}
-	name := C.CString(c.Name)
-	defer C.free(unsafe.Pointer(name))
-	if !C.duckwolfe_register_aggregate(conn.Ptr, name, slot, &types[0], C.size_t(len(types)), types[0]) {
-		return fmt.Errorf("cannot register %s", c.Name)
-	}
-	return nil
+	withType(BigInt, func(logical handle) { C.duckdb_aggregate_function_set_return_type(function, logical) })
+	C.duckdb_aggregate_function_set_special_handling(function)
+	C.duckdb_aggregate_function_set_extra_info(function, hold(c), release)
+	C.duckdb_aggregate_function_set_functions(function, C.duckwolfeStateSize, C.duckwolfeStateInit,
+		C.duckwolfeUpdate, C.duckwolfeCombine, C.duckwolfeFinalize)
+	C.duckdb_aggregate_function_set_destructor(function, C.duckwolfeDestroy)
+	return C.duckdb_register_aggregate_function(connection, function) == 0
 }
 
 func (c Collector) misused() error {
 	return errors.New(c.Name + " is internal to duckwolfe: call one of the scg_ or sfw_ functions instead")
 }
 
-// update relies on DuckDB 2.0 passing one state for each row, in windows and
-// under ORDER BY too; tests/misuse_test.go checks that it does.
-func (c Collector) update(input mapping.DataChunk, firstState unsafe.Pointer) error {
-	n := int(mapping.DataChunkGetSize(input))
+// update expects one state for each row. Under OVER () or ORDER BY, which only misuse
+// brings, DuckDB 1.5 passes one for all, and what lies after it is not ours. So each
+// state is checked for its mark, and a fault in doing so is an error.
+func (c Collector) update(input, firstState handle) error {
+	n := int(C.duckdb_data_chunk_get_size(input))
 	states := statesAt(firstState, n)
-	scans, notes := mapping.DataChunkGetVector(input, 0), mapping.DataChunkGetVector(input, 1)
-	rows := mapping.DataChunkGetVector(input, 2)
+	if !allMarked(firstState, n) {
+		return c.misused()
+	}
+	scans, notes := C.duckdb_data_chunk_get_vector(input, 0), C.duckdb_data_chunk_get_vector(input, 1)
+	rows := C.duckdb_data_chunk_get_vector(input, 2)
 	var (
 		layout *rowLayout
 		batch  arrow.RecordBatch
@@ -101,18 +114,18 @@ type rowLayout struct {
 	schema *arrow.Schema
 }
 
-func layoutOfRows(rows mapping.Vector) *rowLayout {
+func layoutOfRows(rows handle) *rowLayout {
 	row := shapeOfVector("", rows)
-	if row.id != mapping.TypeStruct {
+	if row.id != typeStruct {
 		return nil
 	}
 	return &rowLayout{row.children, arrow.NewSchema(row.field.Type.(*arrow.StructType).Fields(), nil)}
 }
 
-func (l *rowLayout) view(rows mapping.Vector, n int) arrow.RecordBatch {
+func (l *rowLayout) view(rows handle, n int) arrow.RecordBatch {
 	columns := make([]arrow.Array, len(l.fields))
 	for i, field := range l.fields {
-		columns[i] = array.MakeFromData(field.view(mapping.StructVectorGetChild(rows, mapping.IdxT(i)), n))
+		columns[i] = array.MakeFromData(field.view(C.duckdb_struct_vector_get_child(rows, index(i)), n))
 	}
 	return array.NewRecordBatch(l.schema, columns, int64(n))
 }
@@ -120,7 +133,7 @@ func (l *rowLayout) view(rows mapping.Vector, n int) arrow.RecordBatch {
 func statesAt(start unsafe.Pointer, n int) []*state { return unsafe.Slice((**state)(start), n) }
 
 // runEnd is where the run of rows that share the state of row from ends.
-func runEnd(states []*state, from int) int {
+func runEnd[S comparable](states []S, from int) int {
 	if n := len(states) - 1; from == 0 && n > 0 && states[0] == states[n] {
 		// Usually all rows share one state, which one comparison of memory shows.
 		raw := unsafe.Slice((*byte)(unsafe.Pointer(&states[0])), len(states)*int(unsafe.Sizeof(states[0])))
@@ -135,19 +148,34 @@ func runEnd(states []*state, from int) int {
 	return to
 }
 
-func reportAggregate(info unsafe.Pointer, run func() error) {
-	if err := guard(run); err != nil {
-		message := C.CString(err.Error())
-		defer C.free(unsafe.Pointer(message))
-		C.duckdb_aggregate_function_set_error(info, message)
+// allMarked reads the addresses as numbers, which the garbage collector does not follow.
+func allMarked(first handle, n int) (marked bool) {
+	defer debug.SetPanicOnFault(debug.SetPanicOnFault(true))
+	defer func() { _ = recover() }()
+	addresses := unsafe.Slice((*uintptr)(first), n)
+	for from := 0; from < n; from = runEnd(addresses, from) {
+		const leastAddress = 1 << 16
+		if addresses[from] < leastAddress || (*(**state)(unsafe.Pointer(&addresses[from]))).mark != stateMark {
+			return false
+		}
 	}
+	return true
 }
+
+func reportAggregate(info handle, run func() error) {
+	report(run, func(message *C.char) { C.duckdb_aggregate_function_set_error(info, message) })
+}
+
+//export duckwolfeStateSize
+func duckwolfeStateSize(unsafe.Pointer) C.uint64_t { return C.uint64_t(unsafe.Sizeof(state{})) }
+
+//export duckwolfeStateInit
+func duckwolfeStateInit(_, start unsafe.Pointer) { *(*state)(start) = state{mark: stateMark} }
 
 //export duckwolfeUpdate
 func duckwolfeUpdate(info, input, states unsafe.Pointer) {
 	reportAggregate(info, func() error {
-		collector := functionAt(C.duckdb_aggregate_function_get_extra_info(info)).(Collector)
-		return collector.update(mapping.DataChunk{Ptr: input}, states)
+		return held[Collector](C.duckdb_aggregate_function_get_extra_info(info)).update(input, states)
 	})
 }
 
@@ -172,13 +200,12 @@ func duckwolfeCombine(info, sources, targets unsafe.Pointer, count C.uint64_t) {
 //export duckwolfeFinalize
 func duckwolfeFinalize(info, states, output unsafe.Pointer, count, offset C.uint64_t) {
 	reportAggregate(info, func() (err error) {
-		result := mapping.Vector{Ptr: output}
-		handles := values[int64](result, int(offset+count))
+		handles := values[int64](output, int(offset+count))
 		for i := 0; i < int(count) && err == nil; i++ {
 			if group := groups.detach(statesAt(states, int(count))[i]); group != nil {
 				handles[int(offset)+i], err = group.Finish()
 			} else {
-				setNull(result, int(offset)+i)
+				setNull(output, int(offset)+i)
 			}
 		}
 		return err
@@ -189,5 +216,6 @@ func duckwolfeFinalize(info, states, output unsafe.Pointer, count, offset C.uint
 func duckwolfeDestroy(states unsafe.Pointer, count C.uint64_t) {
 	for _, state := range statesAt(states, int(count)) {
 		groups.detach(state)
+		state.mark = 0
 	}
 }

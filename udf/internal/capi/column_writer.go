@@ -1,15 +1,16 @@
 package capi
 
+// #include "api.h"
+import "C"
+
 import (
 	"unsafe"
-
-	"github.com/duckdb/duckdb-go/v2/mapping"
 )
 
 // ColumnWriter lets a Scan write straight into a vector, with no call
 // into C for each row.
 type ColumnWriter struct {
-	vector   mapping.Vector
+	vector   handle
 	size     int
 	valid    mask
 	texts    []text
@@ -17,7 +18,7 @@ type ColumnWriter struct {
 	longRows []int
 }
 
-func (w *ColumnWriter) start(vector mapping.Vector, size int) {
+func (w *ColumnWriter) start(vector handle, size int) {
 	w.vector, w.size, w.valid, w.texts = vector, size, nil, nil
 }
 
@@ -26,7 +27,7 @@ func (w *ColumnWriter) Numbers() []float64 { return values[float64](w.vector, w.
 
 func (w *ColumnWriter) SetNull(row int) {
 	if w.valid == nil {
-		mapping.VectorEnsureValidityWritable(w.vector)
+		C.duckdb_vector_ensure_validity_writable(w.vector)
 		w.valid, _ = validity(w.vector, w.size)
 	}
 	w.valid[row/8] &^= 1 << (row % 8)
@@ -55,7 +56,7 @@ func (w *ColumnWriter) flush() {
 	pointer := func(row int) *uintptr { return (*uintptr)(unsafe.Pointer(&w.texts[row].inline[4])) }
 	first := w.longRows[0]
 	length := w.texts[first].length
-	mapping.VectorAssignStringElementLen(w.vector, mapping.IdxT(first), w.long)
+	assignText(w.vector, first, w.long)
 	if int(w.texts[first].length) != len(w.long) || w.valid != nil && !w.valid.has(first) {
 		panic("DuckDB refused a text")
 	}

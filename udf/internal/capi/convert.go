@@ -5,13 +5,12 @@ import (
 	"encoding/hex"
 
 	"github.com/apache/arrow-go/v18/arrow"
-	"github.com/duckdb/duckdb-go/v2/mapping"
 )
 
 // The types here are stored in a way of DuckDB's own, and so are converted.
 
 // clockTimes drops the offset, which is the low 24 bits of a TIMETZ.
-func clockTimes(vector mapping.Vector, n int) []arrow.Time64 {
+func clockTimes(vector handle, n int) []arrow.Time64 {
 	times := make([]arrow.Time64, n)
 	for i, bits := range values[uint64](vector, n) {
 		times[i] = arrow.Time64(bits >> 24)
@@ -20,7 +19,7 @@ func clockTimes(vector mapping.Vector, n int) []arrow.Time64 {
 }
 
 // milliseconds gives intervals a month of 30 days, as DuckDB's comparisons do.
-func milliseconds(vector mapping.Vector, n int) []arrow.Duration {
+func milliseconds(vector handle, n int) []arrow.Duration {
 	type interval struct {
 		months, days int32
 		microseconds int64
@@ -34,7 +33,7 @@ func milliseconds(vector mapping.Vector, n int) []arrow.Duration {
 }
 
 // uuidTexts undoes the flip of the top bit, by which DuckDB makes UUIDs sort as signed integers.
-func uuidTexts(vector mapping.Vector, n int) []string {
+func uuidTexts(vector handle, n int) []string {
 	texts := make([]string, n)
 	for i, wide := range values[struct{ low, high uint64 }](vector, n) {
 		var id [16]byte

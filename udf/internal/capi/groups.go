@@ -7,7 +7,10 @@ import (
 
 // state is what DuckDB stores for one group. Its memory may not point to Go's,
 // so it holds the group's number, or 0 before the first row.
-type state struct{ group uint64 }
+type state struct{ mark, group uint64 }
+
+// stateMark tells a state from other memory. Any unlikely number would do.
+const stateMark = 0x9e3779b97f4a7c15
 
 type liveGroup struct {
 	Group

@@ -1,5 +1,8 @@
 package capi
 
+// #include "api.h"
+import "C"
+
 import (
 	"math"
 	"unsafe"
@@ -8,12 +11,11 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/array"
 	"github.com/apache/arrow-go/v18/arrow/bitutil"
 	"github.com/apache/arrow-go/v18/arrow/memory"
-	"github.com/duckdb/duckdb-go/v2/mapping"
 )
 
 // view shows the first n rows of a flat vector as Arrow data. Numbers and
 // validity masks are not copied, so the view dies with the callback.
-func (s *shape) view(vector mapping.Vector, n int) arrow.ArrayData {
+func (s *shape) view(vector handle, n int) arrow.ArrayData {
 	if s.field.Type.ID() == arrow.NULL {
 		return array.NewData(arrow.Null, n, []*memory.Buffer{nil}, nil, n, 0)
 	}
@@ -25,14 +27,14 @@ func (s *shape) view(vector mapping.Vector, n int) arrow.ArrayData {
 	var children []arrow.ArrayData
 
 	switch s.id {
-	case mapping.TypeStruct:
+	case typeStruct:
 		for i, child := range s.children {
-			children = append(children, child.view(mapping.StructVectorGetChild(vector, mapping.IdxT(i)), n))
+			children = append(children, child.view(C.duckdb_struct_vector_get_child(vector, index(i)), n))
 		}
-	case mapping.TypeArray:
+	case typeArray:
 		size := int(s.field.Type.(*arrow.FixedSizeListType).Len())
-		children = append(children, s.children[0].view(mapping.ArrayVectorGetChild(vector), n*size))
-	case mapping.TypeList, mapping.TypeMap:
+		children = append(children, s.children[0].view(C.duckdb_array_vector_get_child(vector), n*size))
+	case typeList, typeMap:
 		offsets, sizes := make([]int64, n), make([]int64, n)
 		for i, entry := range values[listEntry](vector, n) {
 			if valid.has(i) {
@@ -40,30 +42,30 @@ func (s *shape) view(vector mapping.Vector, n int) arrow.ArrayData {
 			}
 		}
 		buffers = append(buffers, buffer(offsets), buffer(sizes))
-		elements := int(mapping.ListVectorGetSize(vector))
-		children = append(children, s.children[0].view(mapping.ListVectorGetChild(vector), elements))
-	case mapping.TypeVarchar:
+		elements := int(C.duckdb_list_vector_get_size(vector))
+		children = append(children, s.children[0].view(C.duckdb_list_vector_get_child(vector), elements))
+	case typeVarchar:
 		texts := values[text](vector, n)
 		buffers = append(buffers, stringBuffers(n, valid, func(i int) string { return texts[i].borrow() })...)
-	case mapping.TypeEnum:
+	case typeEnum:
 		codes := asFloats(s.stored, vector, n, 1)
 		buffers = append(buffers, stringBuffers(n, valid, func(i int) string { return s.labels[int(codes[i])] })...)
-	case mapping.TypeUUID:
+	case typeUUID:
 		texts := uuidTexts(vector, n)
 		buffers = append(buffers, stringBuffers(n, valid, func(i int) string { return texts[i] })...)
-	case mapping.TypeTimeTZ:
+	case typeTimeTZ:
 		buffers = append(buffers, buffer(clockTimes(vector, n)))
-	case mapping.TypeInterval:
+	case typeInterval:
 		buffers = append(buffers, buffer(milliseconds(vector, n)))
-	case mapping.TypeBoolean:
+	case typeBoolean:
 		bits := make([]byte, (n+7)/8)
 		for i, value := range values[byte](vector, n) {
 			bitutil.SetBitTo(bits, i, value != 0)
 		}
 		buffers = append(buffers, buffer(bits))
-	case mapping.TypeDecimal:
+	case typeDecimal:
 		buffers = append(buffers, buffer(asFloats(s.stored, vector, n, math.Pow10(s.scale))))
-	case mapping.TypeHugeInt, mapping.TypeUHugeInt:
+	case typeHugeInt, typeUHugeInt:
 		buffers = append(buffers, buffer(asFloats(s.id, vector, n, 1)))
 	default:
 		buffers = append(buffers, buffer(values[byte](vector, n*s.field.Type.(arrow.FixedWidthDataType).Bytes())))
@@ -76,19 +78,19 @@ type mask []byte
 
 func (m mask) has(row int) bool { return m == nil || bitutil.BitIsSet(m, row) }
 
-func validity(vector mapping.Vector, n int) (valid mask, nulls int) {
-	if start := mapping.VectorGetValidity(vector); start != nil && n > 0 {
+func validity(vector handle, n int) (valid mask, nulls int) {
+	if start := C.duckdb_vector_get_validity(vector); start != nil && n > 0 {
 		valid = unsafe.Slice((*byte)(start), (n+63)/64*8)
 		nulls = n - bitutil.CountSetBits(valid, 0, n)
 	}
 	return valid, nulls
 }
 
-func values[T any](vector mapping.Vector, n int) []T {
+func values[T any](vector handle, n int) []T {
 	if n == 0 {
 		return nil
 	}
-	return unsafe.Slice((*T)(mapping.VectorGetData(vector)), n)
+	return unsafe.Slice((*T)(C.duckdb_vector_get_data(vector)), n)
 }
 
 func buffer[T arrow.FixedWidthType](data []T) *memory.Buffer {
@@ -131,25 +133,25 @@ func stringBuffers(n int, valid mask, at func(row int) string) []*memory.Buffer 
 }
 
 // asFloats converts a vector of integers, dividing each by divisor.
-func asFloats(stored mapping.Type, vector mapping.Vector, n int, divisor float64) []float64 {
+func asFloats(stored Parameter, vector handle, n int, divisor float64) []float64 {
 	switch stored {
-	case mapping.TypeUTinyInt:
+	case typeUTinyInt:
 		return divided(values[uint8](vector, n), divisor)
-	case mapping.TypeUSmallInt:
+	case typeUSmallInt:
 		return divided(values[uint16](vector, n), divisor)
-	case mapping.TypeUInteger:
+	case typeUInteger:
 		return divided(values[uint32](vector, n), divisor)
-	case mapping.TypeSmallInt:
+	case typeSmallInt:
 		return divided(values[int16](vector, n), divisor)
-	case mapping.TypeInteger:
+	case typeInteger:
 		return divided(values[int32](vector, n), divisor)
-	case mapping.TypeBigInt:
+	case typeBigInt:
 		return divided(values[int64](vector, n), divisor)
 	}
 	floats := make([]float64, n)
 	for i, wide := range values[struct{ low, high uint64 }](vector, n) {
 		sign := 1.0
-		if stored == mapping.TypeHugeInt && int64(wide.high) < 0 {
+		if stored == typeHugeInt && int64(wide.high) < 0 {
 			// Negate first: adding the halves of a small negative number would cancel.
 			if sign, wide.low, wide.high = -1, -wide.low, ^wide.high; wide.low == 0 {
 				wide.high++

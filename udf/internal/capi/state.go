@@ -12,20 +12,22 @@ import (
 	"unsafe"
 )
 
-// hold gives DuckDB a Go value to keep, and the callback that lets it go.
+// hold gives DuckDB a Go value to keep until it calls release.
 // A value that has a Close method is closed then.
-func hold(value any) (state, release unsafe.Pointer) {
-	state = C.malloc(C.size_t(unsafe.Sizeof(cgo.Handle(0))))
+func hold(value any) handle {
+	state := C.malloc(C.size_t(unsafe.Sizeof(cgo.Handle(0))))
 	*(*cgo.Handle)(state) = cgo.NewHandle(value)
-	return state, C.duckwolfeRelease
+	return state
 }
 
-func held[T any](state unsafe.Pointer) T { return (*(*cgo.Handle)(state)).Value().(T) }
+var release = handle(C.duckwolfeRelease)
+
+func held[T any](state handle) T { return (*(*cgo.Handle)(state)).Value().(T) }
 
 //export duckwolfeRelease
 func duckwolfeRelease(state unsafe.Pointer) {
 	// A destructor has nobody to report to.
-	_ = guard(func() error {
+	_ = Guard(func() error {
 		defer C.free(state)
 		defer (*(*cgo.Handle)(state)).Delete()
 		if closer, ok := held[any](state).(interface{ Close() }); ok {

@@ -1,6 +1,8 @@
 package capi
 
 /*
+#include "api.h"
+
 void duckwolfeTableBind(void *info);
 void duckwolfeTableInit(void *info);
 void duckwolfeTableThread(void *info);
@@ -11,10 +13,7 @@ import "C"
 import (
 	"errors"
 	"fmt"
-	"runtime"
 	"unsafe"
-
-	"github.com/duckdb/duckdb-go/v2/mapping"
 )
 
 // Table is a table function whose one argument is text. Its columns are named
@@ -28,6 +27,7 @@ type Table struct {
 type Source struct {
 	Columns []Parameter
 	Rows    int // an estimate
+	Threads int // the most that may read it, where the order of the rows does not matter
 	// Start begins a run of the plan, which needs the given columns.
 	Start func(columns []int) Scan
 }
@@ -50,103 +50,85 @@ type scanThread struct {
 	columns []ColumnWriter
 }
 
-func (t Table) register(conn mapping.Connection, slot unsafe.Pointer) error {
-	function := mapping.CreateTableFunction()
-	defer mapping.DestroyTableFunction(&function)
-	mapping.TableFunctionSetName(function, t.Name)
-	argument := mapping.CreateLogicalType(Varchar)
-	defer mapping.DestroyLogicalType(&argument)
-	mapping.TableFunctionAddParameter(function, argument)
-	mapping.TableFunctionSupportsProjectionPushdown(function, true)
-	mapping.TableFunctionSetExtraInfo(function, slot, nil)
-	mapping.TableFunctionSetBind(function, C.duckwolfeTableBind)
-	mapping.TableFunctionSetInit(function, C.duckwolfeTableInit)
-	mapping.TableFunctionSetLocalInit(function, C.duckwolfeTableThread)
-	mapping.TableFunctionSetFunction(function, C.duckwolfeTableRun)
-	if mapping.RegisterTableFunction(conn, function) == mapping.StateError {
-		return fmt.Errorf("cannot register %s", t.Name)
-	}
-	return nil
+func (t Table) name() string { return t.Name }
+
+func (t Table) register(connection handle) bool {
+	function := C.duckdb_create_table_function()
+	defer C.duckdb_destroy_table_function(&function)
+	withText(t.Name, func(name *C.char) { C.duckdb_table_function_set_name(function, name) })
+	withType(Varchar, func(logical handle) { C.duckdb_table_function_add_parameter(function, logical) })
+	C.duckdb_table_function_supports_projection_pushdown(function, true)
+	C.duckdb_table_function_set_extra_info(function, hold(t), release)
+	C.duckdb_table_function_set_bind(function, C.duckwolfeTableBind)
+	C.duckdb_table_function_set_init(function, C.duckwolfeTableInit)
+	C.duckdb_table_function_set_local_init(function, C.duckwolfeTableThread)
+	C.duckdb_table_function_set_function(function, C.duckwolfeTableRun)
+	return C.duckdb_register_table_function(connection, function) == 0
 }
 
 //export duckwolfeTableBind
-func duckwolfeTableBind(handle unsafe.Pointer) {
-	info := mapping.BindInfo{Ptr: handle}
-	if err := guard(func() error { return functionAt(mapping.BindGetExtraInfo(info)).(Table).bind(info) }); err != nil {
-		mapping.BindSetError(info, err.Error())
-	}
+func duckwolfeTableBind(info unsafe.Pointer) {
+	report(func() error { return held[Table](C.duckdb_bind_get_extra_info(info)).bind(info) },
+		func(message *C.char) { C.duckdb_bind_set_error(info, message) })
 }
 
-func (t Table) bind(info mapping.BindInfo) (err error) {
-	argument := mapping.BindGetParameter(info, 0)
-	defer mapping.DestroyValue(&argument)
-	if mapping.IsNullValue(argument) {
+func (t Table) bind(info handle) (err error) {
+	argument, valid := takeValue(C.duckdb_bind_get_parameter(info, 0))
+	if !valid {
 		return errors.New(t.Name + " is internal to duckwolfe, and takes no NULL")
 	}
 	bound := &boundTable{Client: &Client{}}
-	mapping.TableFunctionGetClientContext(info, &bound.context)
-	state, release := hold(bound)
-	mapping.BindSetBindData(info, state, release)
-	if bound.Source, err = t.Bind(bound.Client, mapping.GetVarchar(argument)); err != nil {
+	C.duckdb_table_function_get_client_context(info, &bound.context)
+	C.duckdb_bind_set_bind_data(info, hold(bound), release)
+	if bound.Source, err = t.Bind(bound.Client, argument); err != nil {
 		return err
 	}
 	for i, column := range bound.Columns {
-		logical := mapping.CreateLogicalType(column)
-		mapping.BindAddResultColumn(info, fmt.Sprint("duckwolfe_", i), logical)
-		mapping.DestroyLogicalType(&logical)
+		withType(column, func(logical handle) {
+			withText(fmt.Sprint("duckwolfe_", i), func(name *C.char) { C.duckdb_bind_add_result_column(info, name, logical) })
+		})
 	}
-	mapping.BindSetCardinality(info, mapping.IdxT(bound.Rows), false)
+	C.duckdb_bind_set_cardinality(info, index(bound.Rows), false)
 	return nil
 }
 
 //export duckwolfeTableInit
-func duckwolfeTableInit(handle unsafe.Pointer) {
-	initialize(handle, func(info mapping.InitInfo) any {
-		columns := make([]int, mapping.InitGetColumnCount(info))
+func duckwolfeTableInit(info unsafe.Pointer) {
+	initialize(info, func() any {
+		bound, columns := held[*boundTable](C.duckdb_init_get_bind_data(info)), make([]int, C.duckdb_init_get_column_count(info))
 		for i := range columns {
-			columns[i] = int(mapping.InitGetColumnIndex(info, mapping.IdxT(i)))
+			columns[i] = int(C.duckdb_init_get_column_index(info, index(i)))
 		}
-		// DuckDB uses one thread where the order of the rows matters.
-		mapping.InitSetMaxThreads(info, mapping.IdxT(runtime.NumCPU()))
-		return held[*boundTable](mapping.InitGetBindData(info)).Start(columns)
+		C.duckdb_init_set_max_threads(info, index(max(1, bound.Threads)))
+		return bound.Start(columns)
 	})
 }
 
 //export duckwolfeTableThread
-func duckwolfeTableThread(handle unsafe.Pointer) {
-	initialize(handle, func(info mapping.InitInfo) any {
-		return &scanThread{columns: make([]ColumnWriter, mapping.InitGetColumnCount(info))}
-	})
+func duckwolfeTableThread(info unsafe.Pointer) {
+	initialize(info, func() any { return &scanThread{columns: make([]ColumnWriter, C.duckdb_init_get_column_count(info))} })
 }
 
-func initialize(handle unsafe.Pointer, newState func(mapping.InitInfo) any) {
-	info := mapping.InitInfo{Ptr: handle}
-	err := guard(func() error {
-		state, release := hold(newState(info))
-		mapping.InitSetInitData(info, state, release)
+func initialize(info handle, newState func() any) {
+	report(func() error {
+		C.duckdb_init_set_init_data(info, hold(newState()), release)
 		return nil
-	})
-	if err != nil {
-		mapping.InitSetError(info, err.Error())
-	}
+	}, func(message *C.char) { C.duckdb_init_set_error(info, message) })
 }
 
 //export duckwolfeTableRun
-func duckwolfeTableRun(handle, output unsafe.Pointer) {
-	info := mapping.FunctionInfo{Ptr: handle}
-	if err := guard(func() error { return runScan(info, mapping.DataChunk{Ptr: output}) }); err != nil {
-		mapping.FunctionSetError(info, err.Error())
-	}
+func duckwolfeTableRun(info, output unsafe.Pointer) {
+	report(func() error { return runScan(info, output) }, func(message *C.char) { C.duckdb_function_set_error(info, message) })
 }
 
-func runScan(info mapping.FunctionInfo, output mapping.DataChunk) error {
-	thread := held[*scanThread](mapping.FunctionGetLocalInitData(info))
+func runScan(info handle, output handle) error {
+	thread := held[*scanThread](C.duckdb_function_get_local_init_data(info))
 	if thread.read == nil {
-		thread.read = held[Scan](mapping.FunctionGetInitData(info)).Reader()
+		thread.read = held[Scan](C.duckdb_function_get_init_data(info)).Reader()
 	}
-	size := int(mapping.VectorSize())
+	size := int(C.duckdb_vector_size())
 	for i := range thread.columns {
-		thread.columns[i].start(mapping.DataChunkGetVector(output, mapping.IdxT(i)), size)
+		thread.columns[i].start(C.duckdb_data_chunk_get_vector(output, index(i)), size)
 	}
 	rows, err := thread.read(thread.columns, size)
 	if err != nil {
@@ -155,6 +137,6 @@ func runScan(info mapping.FunctionInfo, output mapping.DataChunk) error {
 	for i := range thread.columns {
 		thread.columns[i].flush()
 	}
-	mapping.DataChunkSetSize(output, mapping.IdxT(rows))
+	C.duckdb_data_chunk_set_size(output, index(rows))
 	return nil
 }

@@ -1,47 +1,50 @@
 package capi
 
+// #include "api.h"
+import "C"
+
 import (
 	"errors"
 	"fmt"
 	"reflect"
 	"strings"
-
-	"github.com/duckdb/duckdb-go/v2/mapping"
+	"unsafe"
 )
 
 // logicalType is the SQL type of a Go result type. Results are made of int64,
 // float64, bool, string, slices (LIST), structs whose fields have an `sql`
 // tag (STRUCT) and pointers to those, where nil is NULL.
-func logicalType(t reflect.Type) mapping.LogicalType {
+func logicalType(t reflect.Type) handle {
 	switch t.Kind() {
 	case reflect.Int, reflect.Int64:
-		return mapping.CreateLogicalType(mapping.TypeBigInt)
+		return C.duckdb_create_logical_type(typeBigInt)
 	case reflect.Float64:
-		return mapping.CreateLogicalType(mapping.TypeDouble)
+		return C.duckdb_create_logical_type(typeDouble)
 	case reflect.Bool:
-		return mapping.CreateLogicalType(mapping.TypeBoolean)
+		return C.duckdb_create_logical_type(typeBoolean)
 	case reflect.String:
-		return mapping.CreateLogicalType(mapping.TypeVarchar)
+		return C.duckdb_create_logical_type(typeVarchar)
 	case reflect.Pointer:
 		return logicalType(t.Elem())
 	case reflect.Slice:
 		element := logicalType(t.Elem())
-		defer mapping.DestroyLogicalType(&element)
-		return mapping.CreateListType(element)
+		defer C.duckdb_destroy_logical_type(&element)
+		return C.duckdb_create_list_type(element)
 	case reflect.Struct:
-		types, names := make([]mapping.LogicalType, t.NumField()), make([]string, t.NumField())
+		types, names := make([]handle, t.NumField()), make([]*C.char, t.NumField())
 		for i := range types {
-			types[i], names[i] = logicalType(t.Field(i).Type), t.Field(i).Tag.Get("sql")
-			defer mapping.DestroyLogicalType(&types[i])
+			types[i], names[i] = logicalType(t.Field(i).Type), C.CString(t.Field(i).Tag.Get("sql"))
+			defer C.free(unsafe.Pointer(names[i]))
+			defer C.duckdb_destroy_logical_type(&types[i])
 		}
-		return mapping.CreateStructType(types, names)
+		return C.duckdb_create_struct_type(&types[0], &names[0], index(len(types)))
 	}
 	panic(fmt.Sprintf("no SQL type for %v", t))
 }
 
 // write fills rows [from, from+n) of a vector with at(0), ..., at(n-1), which
 // have type t. An invalid reflect.Value is NULL.
-func write(vector mapping.Vector, t reflect.Type, from, n int, at func(row int) reflect.Value) error {
+func write(vector handle, t reflect.Type, from, n int, at func(row int) reflect.Value) error {
 	if t.Kind() == reflect.Pointer {
 		return write(vector, t.Elem(), from, n, func(row int) reflect.Value { return inside(at(row), reflect.Value.Elem) })
 	}
@@ -54,8 +57,7 @@ func write(vector mapping.Vector, t reflect.Type, from, n int, at func(row int) 
 		writePlain(vector, from, n, at, reflect.Value.Bool)
 	case reflect.String:
 		eachValid(vector, from, n, at, func(row int, value reflect.Value) {
-			bytes := []byte(strings.ToValidUTF8(value.String(), "\uFFFD"))
-			mapping.VectorAssignStringElementLen(vector, mapping.IdxT(row), bytes)
+			assignText(vector, row, []byte(strings.ToValidUTF8(value.String(), "\uFFFD")))
 		})
 	case reflect.Slice:
 		return writeLists(vector, t.Elem(), from, n, at)
@@ -63,7 +65,7 @@ func write(vector mapping.Vector, t reflect.Type, from, n int, at func(row int) 
 		eachValid(vector, from, n, at, func(int, reflect.Value) {})
 		for i := range t.NumField() {
 			field := func(value reflect.Value) reflect.Value { return value.Field(i) }
-			child := mapping.StructVectorGetChild(vector, mapping.IdxT(i))
+			child := C.duckdb_struct_vector_get_child(vector, index(i))
 			err := write(child, t.Field(i).Type, from, n, func(row int) reflect.Value { return inside(at(row), field) })
 			if err != nil {
 				return err
@@ -82,7 +84,7 @@ func inside(value reflect.Value, step func(reflect.Value) reflect.Value) reflect
 }
 
 // eachValid marks the NULL rows and calls set for the others.
-func eachValid(vector mapping.Vector, from, n int, at func(int) reflect.Value, set func(row int, value reflect.Value)) {
+func eachValid(vector handle, from, n int, at func(int) reflect.Value, set func(row int, value reflect.Value)) {
 	for i := range n {
 		if value := at(i); value.IsValid() {
 			set(from+i, value)
@@ -92,20 +94,24 @@ func eachValid(vector mapping.Vector, from, n int, at func(int) reflect.Value, s
 	}
 }
 
-func setNull(vector mapping.Vector, row int) {
-	mapping.VectorEnsureValidityWritable(vector)
-	mapping.ValiditySetRowInvalid(mapping.VectorGetValidity(vector), mapping.IdxT(row))
+func assignText(vector handle, row int, text []byte) {
+	C.duckdb_vector_assign_string_element_len(vector, index(row), (*C.char)(unsafe.Pointer(unsafe.SliceData(text))), index(len(text)))
 }
 
-func writePlain[T any](vector mapping.Vector, from, n int, at func(int) reflect.Value, get func(reflect.Value) T) {
+func setNull(vector handle, row int) {
+	C.duckdb_vector_ensure_validity_writable(vector)
+	C.duckdb_validity_set_row_invalid(C.duckdb_vector_get_validity(vector), index(row))
+}
+
+func writePlain[T any](vector handle, from, n int, at func(int) reflect.Value, get func(reflect.Value) T) {
 	out := values[T](vector, from+n)
 	eachValid(vector, from, n, at, func(row int, value reflect.Value) { out[row] = get(value) })
 }
 
-func writeLists(vector mapping.Vector, element reflect.Type, from, n int, at func(int) reflect.Value) error {
+func writeLists(vector handle, element reflect.Type, from, n int, at func(int) reflect.Value) error {
 	entries := values[listEntry](vector, from+n)
 	clear(entries[from:])
-	start := int(mapping.ListVectorGetSize(vector))
+	start := int(C.duckdb_list_vector_get_size(vector))
 	var elements []reflect.Value
 	eachValid(vector, from, n, at, func(row int, list reflect.Value) {
 		entries[row] = listEntry{uint64(start + len(elements)), uint64(list.Len())}
@@ -113,11 +119,11 @@ func writeLists(vector mapping.Vector, element reflect.Type, from, n int, at fun
 			elements = append(elements, list.Index(i))
 		}
 	})
-	end := mapping.IdxT(start + len(elements))
-	if mapping.ListVectorReserve(vector, end) == mapping.StateError ||
-		mapping.ListVectorSetSize(vector, end) == mapping.StateError {
+	end := index(start + len(elements))
+	if C.duckdb_list_vector_reserve(vector, end) != 0 ||
+		C.duckdb_list_vector_set_size(vector, end) != 0 {
 		return errors.New("the result is too large for one DuckDB list")
 	}
-	child := mapping.ListVectorGetChild(vector)
+	child := C.duckdb_list_vector_get_child(vector)
 	return write(child, element, start, len(elements), func(i int) reflect.Value { return elements[i] })
 }
