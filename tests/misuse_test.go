@@ -7,23 +7,24 @@ import (
 
 // The internal functions are visible to users. Whatever they are given, they
 // must answer or fail, and not crash or hit a bug.
-func TestInternalFunctionsSurviveMisuse(t *testing.T) {
-	db := open(t)
-	mustQuery(t, db, makeRatings, 5000)
+func TestInternalFunctionsSurviveMisuse(t *testing.T) { misuse(t, embedded(t)) }
+
+func misuse(t *testing.T, run querier) {
+	expect(t, run, "statement\n"+strings.Replace(makeRatings, "?", "5000", 1))
 	try := func(query string) {
-		if _, err := queryRows(db, query); err != nil && (strings.Contains(err.Error(), "hit a bug") || strings.Contains(err.Error(), "INTERNAL")) {
+		if _, err := run(query); err != nil && (strings.Contains(err.Error(), "hit a bug") || strings.Contains(err.Error(), "INTERNAL")) {
 			t.Errorf("%s\n%v", query, err)
 		}
 	}
 
-	functions, err := queryRows(db, `SELECT DISTINCT function_name, len(parameters) FROM duckdb_functions()
+	functions, err := run(`SELECT DISTINCT function_name, len(parameters) FROM duckdb_functions()
 		WHERE function_name LIKE 'duckwolfe\_%' ESCAPE '\' AND function_type IN ('scalar', 'aggregate')`)
 	if err != nil || len(functions) < 5 {
 		t.Fatalf("found %v, %v", functions, err)
 	}
 	for _, function := range functions {
 		name, count, _ := strings.Cut(function, " | ")
-		for _, argument := range []string{"NULL", "0", "-1", "'select'", "film", "duckwolfe_query()", "{'a': 1}"} {
+		for _, argument := range []string{"NULL", "0", "-1", "'select'", "film", "(FROM duckwolfe_statement(''))", "{'a': 1}"} {
 			try("SELECT " + name + "(" + strings.Repeat(", "+argument, int(count[0]-'0'))[min(2, 2*int(count[0]-'0')):] + ") FROM ratings")
 		}
 	}
@@ -40,11 +41,14 @@ func TestInternalFunctionsSurviveMisuse(t *testing.T) {
 		"duckwolfe_collect(duckwolfe_call, '', film)",
 		"duckwolfe_collect(duckwolfe_call, NULL, {'u': person})",
 		"duckwolfe_collect(duckwolfe_call, '', {'u': [person], 'i': now()})",
-		"duckwolfe_scg_select(duckwolfe_call, duckwolfe_call, NULL)",
+		"duckwolfe_scg_select(duckwolfe_queue(duckwolfe_call, duckwolfe_call, NULL))",
 	} {
 		try("SELECT " + use + " FROM ratings, duckwolfe_call('scg_select', 'scan', NULL, {'seed': 1}, NULL)")
 	}
-	if got := mustQuery(t, db, "SELECT count(*) FROM scg_select(ratings, 3)"); got != "3" {
-		t.Errorf("afterwards: got %s", got)
+	for _, table := range []string{"statement", "wait", "heard", "file_scan"} {
+		for _, argument := range []string{"NULL", "''", `'{"Table": {"Columns": [{}]}}'`} {
+			try("SELECT count(*), max(COLUMNS(*)) FROM duckwolfe_" + table + "(" + argument + ")")
+		}
 	}
+	expect(t, run, "query\nSELECT count(*) FROM scg_select(ratings, 3)\n----\n3")
 }

@@ -2,7 +2,6 @@
 package tests
 
 import (
-	"database/sql"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -22,7 +21,17 @@ import (
 //	require data|ml1m  skips the rest if ${DATA} or ${ML1M} is missing
 //
 // ${TEMP} is an empty folder.
-func TestSQLFiles(t *testing.T) {
+func TestSQLFiles(t *testing.T) { runFiles(t, embedded) }
+
+// A querier runs SQL on one connection, and gives each row as "a | b".
+type querier func(query string) ([]string, error)
+
+func embedded(t *testing.T) querier {
+	db := open(t)
+	return func(query string) ([]string, error) { return queryRows(db, query) }
+}
+
+func runFiles(t *testing.T, connect func(*testing.T) querier) {
 	paths, err := filepath.Glob("sql/*.test")
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no test files: %v", err)
@@ -30,12 +39,12 @@ func TestSQLFiles(t *testing.T) {
 	for _, path := range paths {
 		t.Run(strings.TrimSuffix(filepath.Base(path), ".test"), func(t *testing.T) {
 			t.Parallel()
-			runFile(t, path)
+			runFile(t, path, connect(t))
 		})
 	}
 }
 
-func runFile(t *testing.T, path string) {
+func runFile(t *testing.T, path string, query querier) {
 	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
@@ -43,13 +52,12 @@ func runFile(t *testing.T, path string) {
 	data, haveData := reference.Data()
 	ml1m, haveML1M := reference.MovieLens1M()
 	filled := strings.NewReplacer("${DATA}", data, "${ML1M}", ml1m, "${TEMP}", t.TempDir()).Replace(string(text))
-	db := open(t)
 
 	for _, r := range parseRecords(filled) {
 		if r.kind == "require data" && !haveData || r.kind == "require ml1m" && !haveML1M {
 			t.Skipf("%s:%d: %s: see docs/development.md", path, r.line, r.kind)
 		}
-		if problem := r.run(db); problem != "" {
+		if problem := r.run(query); problem != "" {
 			t.Errorf("%s:%d:\n%s\n%s", path, r.line, r.sql, problem)
 		}
 	}
@@ -78,11 +86,11 @@ func parseRecords(text string) (records []record) {
 }
 
 // run returns what went wrong, or nothing.
-func (r record) run(db *sql.DB) string {
+func (r record) run(query querier) string {
 	if r.kind == "require data" || r.kind == "require ml1m" {
 		return ""
 	}
-	rows, err := queryRows(db, r.sql)
+	rows, err := query(r.sql)
 	got := strings.Join(rows, "\n")
 	switch {
 	case r.kind == "error" && (err == nil || len(r.want) == 0):
