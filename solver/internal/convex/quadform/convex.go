@@ -7,163 +7,142 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/ldl"
 )
 
 // Convexity is what is known of a form's shape.
 type Convexity int
 
-// Undecided is for a form too large to factor, in which a search found no fault.
+// The shapes.
 const (
-	Convex Convexity = iota
+	Convex       Convexity = iota
+	NearlyConvex           // rounding of the coefficients can account for the fault
 	NotConvex
-	Undecided
+	Undecided // too large to factor, and a search found no fault
 )
 
-// The largest factorisation to attempt: about a dense matrix of 5,000 variables.
-const (
-	mostFactorWork    = 2.1e10
-	mostFactorEntries = 5e7
-)
-
-// Convexity tests whether H is positive semidefinite but for rounding. If it is
-// not, variable takes part in a direction along which f curves downwards.
-func (f *Form) Convexity(ctx context.Context) (shape Convexity, variable int, err error) {
-	if variable = floats.MinIdx(f.diagonal); f.diagonal[variable] < 0 {
-		return NotConvex, variable, nil
-	}
-	ones, shift := slices.Repeat([]float64{1}, f.Len()), make([]float64, f.Len())
-	if f.dominance(shift, ones); floats.Max(shift) == 0 {
-		return Convex, 0, nil
-	}
-	clear(shift)
-	if e := newEnvelope(f); e.work <= mostFactorWork && e.entries <= mostFactorEntries {
-		variable = e.fault(ctx, ones, shift)
-	} else {
-		shape, variable = Undecided, f.searchForFault(ctx)
-	}
-	if variable >= 0 {
-		shape = NotConvex
-	}
-	return shape, variable, ctx.Err()
+// Shape is how a form curves.
+type Shape struct {
+	Convexity
+	// Stiffness is a share of its own diagonal that H exceeds: H − Stiffness·diag(H) is
+	// semidefinite. It is negative for a form that is NearlyConvex.
+	Stiffness float64
+	// A form that is NotConvex curves downwards in a direction that involves
+	// Variable. Adding Lack to the coefficient of each square mends that.
+	Variable int
+	Lack     float64
 }
 
-// dominance writes what each diagonal entry of S·H·S lacks to outweigh the rest
-// of its row, where S is the diagonal matrix of scale.
-func (f *Form) dominance(lack, scale []float64) {
+const (
+	// mostFactorWork is the largest factorisation to attempt: about a dense matrix of 5,000 variables.
+	mostFactorWork = 2.1e10
+	// someStiffness is enough to make a slope that is only rounding harmless over any distance.
+	someStiffness = 1e-8
+	// coarsestRounding is the relative error of a coefficient with six digits; a FLOAT has seven.
+	coarsestRounding = 5e-6
+)
+
+// Shape tests whether H is positive semidefinite.
+func (f *Form) Shape(ctx context.Context) (Shape, error) {
+	n := f.Len()
+	ones, lack := slices.Repeat([]float64{1}, n), make([]float64, n)
+	if f.dominance(lack, ones, 1-someStiffness); floats.Max(lack) == 0 {
+		return Shape{Stiffness: someStiffness}, nil
+	}
+	if f.dominance(lack, ones, 1); floats.Max(lack) == 0 {
+		return Shape{}, nil
+	}
+	shape := Shape{Convexity: NotConvex, Variable: floats.MinIdx(f.h.Diagonal)}
+	factor := ldl.Plan(ctx, &f.h, mostFactorWork)
+	switch {
+	case f.h.Diagonal[shape.Variable] < 0:
+	case factor == nil:
+		if shape.Variable = f.searchForFault(ctx); shape.Variable < 0 {
+			return Shape{Convexity: Undecided}, ctx.Err()
+		}
+	case f.fault(ctx, factor, f.h.Diagonal, 1-someStiffness) < 0:
+		return Shape{Stiffness: someStiffness / 2}, nil
+	case f.fault(ctx, factor, f.h.Diagonal, 1+f.allowance()) < 0:
+		return Shape{}, nil
+	default:
+		most := coarsestRounding * f.coupling()
+		if shape.Variable = f.fault(ctx, factor, f.h.Diagonal, 1+most); shape.Variable < 0 {
+			share := least(factor, f.allowance(), most, func(share float64) bool { return f.fault(ctx, factor, f.h.Diagonal, 1+share) < 0 })
+			return Shape{Convexity: NearlyConvex, Stiffness: -share}, ctx.Err()
+		}
+	}
+	raised := make([]float64, n)
+	shape.Lack = least(factor, 1e-12*floats.Max(lack), floats.Max(lack), func(shift float64) bool {
+		return f.fault(ctx, factor, floats.AddScaledTo(raised, f.h.Diagonal, shift, ones), 1) < 0
+	}) / 2
+	return shape, ctx.Err()
+}
+
+// Dent is how far a form that is NearlyConvex can lie below its tangent at x, within a box and a distance of x.
+func (f *Form) Dent(shape Shape, x, lower, upper []float64, distance float64) float64 {
+	if shape.Convexity != NearlyConvex {
+		return 0
+	}
+	sum := 0.0
+	for j, h := range f.h.Diagonal {
+		sum += h * math.Pow(max(x[j]-lower[j], upper[j]-x[j]), 2)
+	}
+	return -shape.Stiffness * min(sum, floats.Max(f.h.Diagonal)*distance*distance) / 2
+}
+
+// least closes in on the least amount that is enough, as far as the work of the tests allows. high must be enough.
+func least(factor *ldl.Factor, low, high float64, enough func(float64) bool) float64 {
+	for spent := 0.0; factor != nil && high > 1.1*low && spent < 2*mostFactorWork; spent += factor.Work {
+		if middle := math.Sqrt(low) * math.Sqrt(high); enough(middle) {
+			high = middle
+		} else {
+			low = middle
+		}
+	}
+	return high
+}
+
+// allowance is the share of the diagonal that lets a singular matrix pass, such as a covariance of few rows.
+func (f *Form) allowance() float64 { return 1e-13 * float64(10+min(f.Len(), 5000)) }
+
+// coupling bounds how far relative errors of 1 in H could move its eigenvalues, once its diagonal is scaled to 1.
+func (f *Form) coupling() (most float64) {
+	for i, own := range f.h.Diagonal {
+		index, value := f.h.Row(i)
+		sum := 1.0
+		for k, j := range index {
+			sum += min(1, math.Abs(value[k])/math.Sqrt(own*f.h.Diagonal[j]))
+		}
+		most = max(most, sum)
+	}
+	return most
+}
+
+// fault factors H with its diagonal replaced by share × diagonal, and returns
+// the variable at which that proves not to be positive, or -1.
+func (f *Form) fault(ctx context.Context, factor *ldl.Factor, diagonal []float64, share float64) int {
+	return factor.Compute(ctx, floats.ScaleTo(make([]float64, len(diagonal)), share, diagonal), func(i int, pivot, _ float64) float64 {
+		switch {
+		case pivot > 0:
+			return pivot
+		case pivot == 0 && f.h.Start[i] == f.h.Start[i+1]: // a variable in no product
+			return 1
+		}
+		return 0
+	})
+}
+
+// dominance writes what a share of each diagonal entry of S·H·S lacks to outweigh
+// the rest of its row, where S is the diagonal matrix of scale.
+func (f *Form) dominance(lack, scale []float64, share float64) {
 	for i := range lack {
-		index, value := f.row(i)
+		index, value := f.h.Row(i)
 		rest := 0.0
 		for k, j := range index {
 			rest += math.Abs(value[k]) * scale[j]
 		}
-		lack[i] = scale[i] * max(0, rest*(1-1e-14)-f.diagonal[i]*scale[i])
-	}
-}
-
-// envelope is a Cholesky factorisation that stores each row from its first
-// entry on. In reverse breadth-first order, that is short for banded and
-// block-diagonal matrices.
-type envelope struct {
-	*Form
-	order, place  []int32
-	first         []int
-	entries, work float64
-	rows          [][]float64
-}
-
-func newEnvelope(f *Form) *envelope {
-	n := f.Len()
-	e := &envelope{Form: f, place: make([]int32, n), first: make([]int, n)}
-	seen := make([]bool, n)
-	visit := func(j int32) {
-		if !seen[j] {
-			seen[j], e.order = true, append(e.order, j)
-		}
-	}
-	for root, done := 0, 0; root < n; root++ {
-		for visit(int32(root)); done < len(e.order); done++ {
-			index, _ := f.row(int(e.order[done]))
-			for _, j := range index {
-				visit(j)
-			}
-		}
-	}
-	slices.Reverse(e.order)
-	for p, i := range e.order {
-		e.place[i] = int32(p)
-	}
-	for p, i := range e.order {
-		e.first[p] = p
-		index, _ := f.row(int(i))
-		for _, j := range index {
-			e.first[p] = min(e.first[p], int(e.place[j]))
-		}
-		e.entries += float64(p - e.first[p] + 1)
-	}
-	for p, first := range e.first {
-		for q := first; q <= p && e.entries <= mostFactorEntries; q++ {
-			e.work += float64(q - max(first, e.first[q]) + 1)
-		}
-	}
-	return e
-}
-
-// fault factors S·H·S + diag(shift), and returns the variable at which that
-// proves not to be semidefinite, or -1.
-func (e *envelope) fault(ctx context.Context, scale, shift []float64) int {
-	if e.rows == nil {
-		for p, first := range e.first {
-			e.rows = append(e.rows, make([]float64, p-first+1))
-		}
-	}
-	// The allowance lets a singular matrix pass, such as a covariance of few rows.
-	allowance := 1e-13 * float64(10+min(e.Len(), 5000))
-	const block = 16 // rows made together, so that each earlier row is fetched once for all
-	for from := 0; from < len(e.order); from += block {
-		to := min(from+block, len(e.order))
-		for p := from; p < to; p++ {
-			e.load(p, scale)
-		}
-		for q := slices.Min(e.first[from:to]); q < to; q++ {
-			if i, row := e.order[q], e.rows[q]; q >= from {
-				last := len(row) - 1
-				pivot := (e.diagonal[i]*scale[i]*scale[i]+shift[i])*(1+allowance) - floats.Dot(row[:last], row[:last])
-				if !(pivot >= 0) || ctx.Err() != nil {
-					return int(i)
-				}
-				row[last] = math.Sqrt(pivot)
-			}
-			for p := max(from, q+1); p < to; p++ {
-				e.eliminate(p, q)
-			}
-		}
-	}
-	return -1
-}
-
-// load fills row p of the factor with that of S·H·S, left of the diagonal.
-func (e *envelope) load(p int, scale []float64) {
-	clear(e.rows[p])
-	i := int(e.order[p])
-	index, value := e.row(i)
-	for k, j := range index {
-		if q := int(e.place[j]); q < p {
-			e.rows[p][q-e.first[p]] = value[k] * scale[i] * scale[j]
-		}
-	}
-}
-
-// eliminate finishes the entry (p, q). Anything but 0 over a pivot of 0 becomes
-// infinite, and so fails row p.
-func (e *envelope) eliminate(p, q int) {
-	first := e.first[p]
-	if q < first {
-		return
-	}
-	row, other, from := e.rows[p], e.rows[q], max(first, e.first[q])
-	last := len(other) - 1
-	if row[q-first] -= floats.Dot(row[from-first:q-first], other[from-e.first[q]:last]); row[q-first] != 0 {
-		row[q-first] /= other[last]
+		lack[i] = scale[i] * max(0, rest*(1-1e-14)-share*f.h.Diagonal[i]*scale[i])
 	}
 }
 
@@ -173,10 +152,10 @@ func (e *envelope) eliminate(p, q int) {
 func (f *Form) searchForFault(ctx context.Context) int {
 	n, rng := f.Len(), rand.New(rand.NewPCG(0, 0))
 	scale, residual := make([]float64, n), make([]float64, n)
-	for i, h := range f.diagonal {
+	for i, h := range f.h.Diagonal {
 		if h > 0 {
 			scale[i], residual[i] = 1/math.Sqrt(h), rng.NormFloat64()
-		} else if f.start[i] < f.start[i+1] {
+		} else if f.h.Start[i] < f.h.Start[i+1] {
 			return i
 		}
 	}

@@ -39,8 +39,10 @@ func TestConvexityMatchesEigenvalues(t *testing.T) {
 	for seed := range uint64(400) {
 		least := []float64{1, 0, -1e-6, -1}[seed%4]
 		f := randomForm(t, rand.New(rand.NewPCG(seed, 1)), least)
-		if shape, _, _ := f.Convexity(context.Background()); (shape == Convex) != (least >= 0) {
+		if shape, _ := f.Shape(context.Background()); (shape.Convexity == Convex) != (least >= 0) {
 			t.Errorf("seed %d: the least eigenvalue is %v, but the shape %v", seed, least, shape)
+		} else if least == -1 && !(shape.Lack >= 0.5-1e-9 && shape.Lack <= 0.56) {
+			t.Errorf("seed %d: each square lacks 0.5, but the shape is %+v", seed, shape)
 		}
 		if found := f.searchForFault(context.Background()) >= 0; found != (least < 0) && least != -1e-6 {
 			t.Errorf("seed %d: the least eigenvalue is %v, but the search says %v", seed, least, found)
@@ -66,7 +68,7 @@ func TestRelaxationsStayBelow(t *testing.T) {
 			}
 			return x
 		}
-		relaxer := NewRelaxer(f, 1e9*float64(seed%2))
+		relaxer := NewRelaxer(t.Context(), f, 1e9*float64(seed%2))
 		bowed, _ := relaxer.Bowed(context.Background(), lower, upper)
 		for _, r := range []Relaxation{bowed, relaxer.Creased(lower, upper)} {
 			x, slope, scratch := point(), make([]float64, n), make([]float64, n)

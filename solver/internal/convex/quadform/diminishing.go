@@ -27,8 +27,8 @@ func (f *Form) Returns(upper []float64) Returns {
 				r.Growing = &Term{I: int32(i), J: int32(j), Coefficient: coefficient}
 			}
 		}
-		add(i, f.diagonal[i], f.diagonal[i]/2)
-		index, value := f.row(i)
+		add(i, f.h.Diagonal[i], f.h.Diagonal[i]/2)
+		index, value := f.h.Row(i)
 		for k, j := range index {
 			add(int(j), value[k], value[k])
 		}

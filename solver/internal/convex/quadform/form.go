@@ -12,7 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/ldl"
 )
 
 // Term is Coefficient·x[I]·x[J] in one scenario, or Coefficient·x[I] if J is negative.
@@ -24,11 +24,8 @@ type Term struct {
 // Form is ½·xᵀHx + ⟨linear, x⟩, the mean of its scenarios. It never changes,
 // so many goroutines may use it.
 type Form struct {
-	linear, diagonal []float64
-	// H off its diagonal: row i is [start[i], start[i+1]), by increasing index.
-	start []int
-	index []int32
-	value []float64
+	linear []float64
+	h      ldl.Symmetric
 
 	scenarios [][]Term // nil if there is only one
 }
@@ -116,18 +113,18 @@ func sumRuns(ctx context.Context, terms []Term, unordered bool, alike func(a, b 
 
 // fill takes one term for each cell of the lower triangle, in order.
 func (f *Form) fill(ctx context.Context, n int, terms []Term, divisor float64) {
-	f.linear, f.diagonal, f.start = make([]float64, n), make([]float64, n), make([]int, n+1)
+	f.linear, f.h.Diagonal, f.h.Start = make([]float64, n), make([]float64, n), make([]int, n+1)
 	for _, t := range terms {
 		if t.J >= 0 && t.J != t.I {
-			f.start[t.I+1]++
-			f.start[t.J+1]++
+			f.h.Start[t.I+1]++
+			f.h.Start[t.J+1]++
 		}
 	}
 	for i := range n {
-		f.start[i+1] += f.start[i]
+		f.h.Start[i+1] += f.h.Start[i]
 	}
-	f.index, f.value = make([]int32, f.start[n]), make([]float64, f.start[n])
-	next := slices.Clone(f.start)
+	f.h.Index, f.h.Value = make([]int32, f.h.Start[n]), make([]float64, f.h.Start[n])
+	next := slices.Clone(f.h.Start)
 	for k, t := range terms {
 		switch mean := t.Coefficient / divisor; {
 		case k%checkEvery == 0 && ctx.Err() != nil:
@@ -135,10 +132,10 @@ func (f *Form) fill(ctx context.Context, n int, terms []Term, divisor float64) {
 		case t.J < 0:
 			f.linear[t.I] = mean
 		case t.J == t.I:
-			f.diagonal[t.I] = 2 * mean
+			f.h.Diagonal[t.I] = 2 * mean
 		default:
-			f.index[next[t.I]], f.value[next[t.I]] = t.J, mean
-			f.index[next[t.J]], f.value[next[t.J]] = t.I, mean
+			f.h.Index[next[t.I]], f.h.Value[next[t.I]] = t.J, mean
+			f.h.Index[next[t.J]], f.h.Value[next[t.J]] = t.I, mean
 			next[t.I]++
 			next[t.J]++
 		}
@@ -148,7 +145,7 @@ func (f *Form) fill(ctx context.Context, n int, terms []Term, divisor float64) {
 // Negated is −f, without its scenarios.
 func (f *Form) Negated() *Form {
 	negated := func(x []float64) []float64 { return floats.ScaleTo(make([]float64, len(x)), -1, x) }
-	return &Form{negated(f.linear), negated(f.diagonal), f.start, f.index, negated(f.value), nil}
+	return &Form{linear: negated(f.linear), h: ldl.Symmetric{Diagonal: negated(f.h.Diagonal), Start: f.h.Start, Index: f.h.Index, Value: negated(f.h.Value)}}
 }
 
 // Len is the number of variables.
@@ -159,7 +156,7 @@ func (f *Form) Population() int { return max(1, len(f.scenarios)) }
 
 // Work is about the multiplications of one exact gradient, and of one sampled scenario.
 func (f *Form) Work() (exact, sampled int) {
-	exact = f.Len() + len(f.value)
+	exact = f.Len() + len(f.h.Value)
 	if f.scenarios == nil {
 		return exact, exact
 	}
@@ -169,48 +166,11 @@ func (f *Form) Work() (exact, sampled int) {
 	return exact, sampled / len(f.scenarios)
 }
 
-func (f *Form) row(i int) ([]int32, []float64) {
-	return f.index[f.start[i]:f.start[i+1]], f.value[f.start[i]:f.start[i+1]]
-}
+// Parts returns H and the linear part, which the caller may not change.
+func (f *Form) Parts() (ldl.Symmetric, []float64) { return f.h, f.linear }
 
 // Curve writes H·v.
-func (f *Form) Curve(out, v []float64) {
-	if 3*floats.Count(func(x float64) bool { return x != 0 }, v) < len(v) {
-		f.curveByColumns(out, v)
-		return
-	}
-	for i := range out {
-		index, value := f.row(i)
-		sum := f.diagonal[i] * v[i]
-		if len(index) == len(v)-1 { // a full row needs no index
-			sum += floats.Dot(value[:i], v[:i]) + floats.Dot(value[i:], v[i+1:])
-		} else {
-			for k, j := range index {
-				sum += value[k] * v[j]
-			}
-		}
-		out[i] = sum
-	}
-}
-
-// curveByColumns is quicker when most of v is 0, as on a small face.
-func (f *Form) curveByColumns(out, v []float64) {
-	floats.MulTo(out, f.diagonal, v)
-	for j, x := range v {
-		if x == 0 {
-			continue
-		}
-		index, value := f.row(j)
-		if len(index) == len(v)-1 {
-			kernel.AddScaled(out[:j], x, value[:j])
-			kernel.AddScaled(out[j+1:], x, value[j:])
-			continue
-		}
-		for k, i := range index {
-			out[i] += x * value[k]
-		}
-	}
-}
+func (f *Form) Curve(out, v []float64) { f.h.Times(out, v) }
 
 // Evaluate returns the value at x and writes the gradient there.
 func (f *Form) Evaluate(gradient, x []float64) float64 {
@@ -221,7 +181,7 @@ func (f *Form) Evaluate(gradient, x []float64) float64 {
 }
 
 // Diagonal writes H's diagonal.
-func (f *Form) Diagonal(out, _ []float64) { copy(out, f.diagonal) }
+func (f *Form) Diagonal(out, _ []float64) { copy(out, f.h.Diagonal) }
 
 // AddSample adds weight × the gradient of a random scenario to d. The form must have several.
 func (f *Form) AddSample(d []float64, weight float64, x []float64, rng *rand.Rand) {
@@ -239,12 +199,24 @@ func (f *Form) AddSample(d []float64, weight float64, x []float64, rng *rand.Ran
 func (f *Form) Noise(x, lower, upper []float64) (noise float64) {
 	size := func(j int) float64 { return math.Abs(x[j]) + 1e-9*(upper[j]-lower[j]) }
 	for i := range x {
-		sum := math.Abs(f.linear[i]) + math.Abs(f.diagonal[i])*size(i)
-		index, value := f.row(i)
+		sum := math.Abs(f.linear[i]) + math.Abs(f.h.Diagonal[i])*size(i)
+		index, value := f.h.Row(i)
 		for k, j := range index {
 			sum += math.Abs(value[k]) * size(int(j))
 		}
 		noise += 1e-14 * sum * max(math.Abs(lower[i]), math.Abs(upper[i]))
 	}
 	return noise
+}
+
+// Scale is about how much the value changes around x: the size of its terms, and what each variable could gain alone.
+func (f *Form) Scale(x []float64) (scale float64) {
+	gradient := make([]float64, len(x))
+	f.Evaluate(gradient, x)
+	for j, slope := range gradient {
+		if scale += math.Abs(slope * x[j]); f.h.Diagonal[j] > 0 {
+			scale += slope * slope / f.h.Diagonal[j]
+		}
+	}
+	return scale
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/ldl"
 )
 
 // Relaxation is a convex stand-in for a form over a box.
@@ -20,21 +21,39 @@ type Relaxation interface {
 
 // Relaxer makes relaxations of one form, on one goroutine.
 type Relaxer struct {
-	*envelope
+	*Form
+	factor   *ldl.Factor
 	halvings int
 }
 
 // NewRelaxer prepares relaxations that take about the given work to make, at most.
-func NewRelaxer(f *Form, work float64) *Relaxer {
-	r := &Relaxer{envelope: newEnvelope(f)}
-	if r.entries <= mostFactorEntries {
-		r.halvings = int(min(8, work/r.work))
+func NewRelaxer(ctx context.Context, f *Form, work float64) *Relaxer {
+	r := &Relaxer{Form: f, factor: ldl.Plan(ctx, &f.h, work)}
+	if r.factor != nil {
+		r.halvings = int(min(8, work/r.factor.Work))
 	}
 	return r
 }
 
 // Work is about the multiplications that Bowed takes.
-func (r *Relaxer) Work() float64 { return r.work * float64(r.halvings) }
+func (r *Relaxer) Work() float64 {
+	if r.factor == nil {
+		return 0
+	}
+	return r.factor.Work * float64(r.halvings)
+}
+
+// isConvex reports whether S·H·S + diag(shift) is semidefinite, where S is the diagonal matrix of scale.
+func (r *Relaxer) isConvex(ctx context.Context, scale, shift []float64) bool {
+	const rigid = 1e200 // takes a variable that cannot move out of the matter
+	diagonal := slices.Repeat([]float64{rigid}, r.Len())
+	for j, s := range scale {
+		if s > 0 {
+			diagonal[j] = r.h.Diagonal[j] + shift[j]/(s*s)
+		}
+	}
+	return r.fault(ctx, r.factor, diagonal, 1+r.allowance()) < 0
+}
 
 // Bowed adds to the form a multiple of (x − lower)(x − upper) for each variable,
 // which is negative in the box, and just large enough to make the sum convex.
@@ -42,9 +61,9 @@ func (r *Relaxer) Work() float64 { return r.work * float64(r.halvings) }
 func (r *Relaxer) Bowed(ctx context.Context, lower, upper []float64) (relaxation Relaxation, exact bool) {
 	n := r.Len()
 	width, enough, shift := floats.SubTo(make([]float64, n), upper, lower), make([]float64, n), make([]float64, n)
-	r.dominance(enough, width)
+	r.dominance(enough, width, 1)
 	tooLittle, share := 0.0, 1.0
-	if floats.Max(enough) == 0 || r.halvings > 0 && r.fault(ctx, width, shift) < 0 {
+	if floats.Max(enough) == 0 || r.halvings > 0 && r.isConvex(ctx, width, shift) {
 		share = 0
 	}
 	for k := 1; k < r.halvings && share > 0; k++ {
@@ -52,18 +71,18 @@ func (r *Relaxer) Bowed(ctx context.Context, lower, upper []float64) (relaxation
 		if tooLittle == 0 {
 			middle = share / 4
 		}
-		if r.fault(ctx, width, floats.ScaleTo(shift, middle, enough)) < 0 {
+		if r.isConvex(ctx, width, floats.ScaleTo(shift, middle, enough)) {
 			share = middle
 		} else {
 			tooLittle = middle
 		}
 	}
 	b := bowed{Form: *r.Form}
-	b.diagonal, b.linear = slices.Clone(r.diagonal), slices.Clone(r.linear)
+	b.h.Diagonal, b.linear = slices.Clone(r.h.Diagonal), slices.Clone(r.linear)
 	for j, w := range width {
 		if w > 0 {
 			bow := share * enough[j] / (w * w)
-			b.diagonal[j] += bow
+			b.h.Diagonal[j] += bow
 			b.linear[j] -= bow * (lower[j] + upper[j]) / 2
 			b.constant += bow * lower[j] * upper[j] / 2
 		}
@@ -108,7 +127,7 @@ func (c *creased) walk(gradient, x []float64, bends *[]bend) (floor, value float
 	clear(gradient)
 	rounding := 0.0
 	for i, xi := range x {
-		li, ui, h := c.lower[i], c.upper[i], c.diagonal[i]
+		li, ui, h := c.lower[i], c.upper[i], c.h.Diagonal[i]
 		slope, square := h*xi, xi*xi
 		if h < 0 { // the chord
 			slope, square = h*(li+ui)/2, (li+ui)*xi-li*ui
@@ -116,7 +135,7 @@ func (c *creased) walk(gradient, x []float64, bends *[]bend) (floor, value float
 		gradient[i] += c.linear[i] + slope
 		floor += c.linear[i]*xi + h*square/2
 
-		index, values := c.row(i)
+		index, values := c.h.Row(i)
 		for k := 0; k < len(index) && int(index[k]) < i; k++ {
 			j, h := index[k], values[k]
 			p, q := c.lower[j], c.upper[j]
@@ -157,7 +176,7 @@ func (c *creased) Floor(x []float64) float64 {
 func (c *creased) Diagonal(out, x []float64) {
 	c.bends = c.bends[:0]
 	c.walk(out, x, &c.bends)
-	for i, h := range c.diagonal {
+	for i, h := range c.h.Diagonal {
 		out[i] = max(0, h)
 	}
 	for _, b := range c.bends {
@@ -167,7 +186,7 @@ func (c *creased) Diagonal(out, x []float64) {
 }
 
 func (c *creased) Curve(out, v []float64) {
-	for i, h := range c.diagonal {
+	for i, h := range c.h.Diagonal {
 		out[i] = max(0, h) * v[i]
 	}
 	for _, b := range c.bends {
@@ -185,8 +204,8 @@ func (f *Form) Branch(x, lower, upper []float64) int {
 	}
 	best, most := -1, 0.0
 	for i := range x {
-		sum := max(0, -f.diagonal[i]) * inside(i)
-		index, value := f.row(i)
+		sum := max(0, -f.h.Diagonal[i]) * inside(i)
+		index, value := f.h.Row(i)
 		for k, j := range index {
 			sum += math.Abs(value[k]) * inside(int(j))
 		}
