@@ -34,6 +34,9 @@ func Allocate(ctx context.Context, audience Audience, limits Limits, settings Se
 		return nil, errors.New("the audience has no items: make it with NewAudience")
 	}
 	set, err := newSpace(ctx, limits.region(), rates.Len())
+	if err == nil {
+		err = set.build(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +53,7 @@ func Allocate(ctx context.Context, audience Audience, limits Limits, settings Se
 		return nil, err
 	}
 	x, best := r.result.X, slices.Clone(r.result.X)
-	out, status, err := r.finish(rates.Loss(ctx, trace), best, r.Method == Auto)
+	out, status, err := r.finish(set.Finish, rates.Loss(ctx, trace), best, finishWork, r.Method == Auto)
 	if err != nil {
 		return nil, err
 	}
@@ -58,7 +61,7 @@ func Allocate(ctx context.Context, audience Audience, limits Limits, settings Se
 		if copy(x, best); trace != nil {
 			floats.AddScaled(x, 1e-9, floats.SubTo(trace, trace, x))
 		}
-		set.tidy(x)
+		set.Tidy(x)
 	}
 	r.result.Value = rates.Loss(ctx, x).Reach(x)
 	r.result.Gap = max(0, min(1, out.Gap-out.Value)-r.result.Value)

@@ -19,6 +19,7 @@ func (s Settings) checkedForAscent() (Settings, error) {
 // ascend runs the method on a DR-submodular objective. Auto is SCG if that is
 // monotone, else NMSCG.
 func (r *run) ascend() (err error) {
+	r.start()
 	x, monotone := r.result.X, r.result.Monotone
 	switch {
 	case r.Method == NMSCG || r.Method == Auto && !monotone:
@@ -36,7 +37,9 @@ func (r *run) ascend() (err error) {
 		}
 		err = solver.SCG(r.ctx, r, r.set.oracle, x, r.loop())
 	}
-	r.set.tidy(x)
+	if !r.set.holds(x) && r.Method == Auto { // the vertices of a very wide box round badly
+		copy(x, r.set.Start())
+	}
 	return err
 }
 

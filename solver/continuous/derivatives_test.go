@@ -22,7 +22,7 @@ func TestDerivativesMatchFiniteDifferences(t *testing.T) {
 		terms[k].Scenario = rng.Int32N(3)
 	}
 	form, rates := must(NewQuadratic(background, n, terms)).form, audienceOf(randomTable(rng, 9, n, 40, 0)).rates
-	lower, upper, relaxer := make([]float64, n), slices.Repeat([]float64{1}, n), quadform.NewRelaxer(form, 1e6)
+	lower, upper, relaxer := make([]float64, n), slices.Repeat([]float64{1}, n), quadform.NewRelaxer(background, form, 1e6)
 	bowed, _ := relaxer.Bowed(background, lower, upper)
 	x := []float64{0.5, 0.49, 0.2, 0.81, 0.52, 0.3, 0.7} // several pairs lie in a crease
 

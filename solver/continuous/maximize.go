@@ -18,6 +18,9 @@ func Maximize(ctx context.Context, q Quadratic, limits Limits, settings Settings
 		return nil, err
 	}
 	set, err := q.over(ctx, limits.region())
+	if err == nil {
+		err = set.build(ctx)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -36,7 +39,7 @@ func Maximize(ctx context.Context, q Quadratic, limits Limits, settings Settings
 	}
 
 	result := &r.result
-	set.tidy(result.X)
+	set.Tidy(result.X)
 	result.Value = -r.lossAt(result.X)
 	result.Gap = max(0, -least-result.Value)
 	// The paper's 1/e is for objectives that are never negative. For the others

@@ -1,14 +1,11 @@
 package continuous
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
-	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/quadform"
 )
 
@@ -58,60 +55,4 @@ func (q Quadratic) over(ctx context.Context, region Region) (*space, error) {
 		return nil, errors.New("the quadratic is empty: make it with NewQuadratic")
 	}
 	return newSpace(ctx, region, q.form.Len())
-}
-
-// Minimize finds the least value of a convex quadratic in a region. Single
-// scenarios need not be convex. Result.Gap is the Frank-Wolfe gap.
-func Minimize(ctx context.Context, q Quadratic, region Region, settings Settings) (*Result, error) {
-	settings, err := settings.checked(1e-8, Auto, SFW, MinibatchFW, GrowingFW, FW)
-	if err != nil {
-		return nil, err
-	}
-	set, err := q.over(ctx, region)
-	if err != nil {
-		return nil, err
-	}
-	shape, variable, err := q.form.Convexity(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if shape == quadform.NotConvex {
-		return nil, fmt.Errorf("the quadratic is not convex: it curves downwards in a direction that involves %s. "+
-			"Check the signs; a covariance that was rounded, or taken over different rows for each pair, needs a little added to each square",
-			set.name(variable))
-	}
-
-	if q.form.Population() > 1 { // the paper's experiments average for longer than its theory does
-		settings.Rho = cmp.Or(settings.Rho, solver.Schedule{Scale: 1, Offset: 1, Power: 2.0 / 3})
-	}
-	r := newRun(ctx, q.form, q.form, 1, set, settings)
-	status, err := r.descend()
-	if err != nil {
-		return nil, err
-	}
-	x := r.result.X
-	set.tidy(x)
-	r.result.Value = r.lossAt(x)
-	if r.result.Gap, err = set.Gap(x, r.gradient); err != nil {
-		return nil, err
-	}
-	if shape == quadform.Undecided {
-		r.result.Gap, status = math.NaN(), Unproved
-	}
-	lower, upper := set.Extent()
-	return r.conclude(status, q.form.Noise(x, lower, upper))
-}
-
-// descend runs the method, and returns the status for a gap that stays open.
-func (r *run) descend() (Status, error) {
-	x := r.result.X
-	start := slices.Clone(x)
-	if err := solver.SFW(r.ctx, r, r.set.oracle, x, r.loop()); err != nil || r.Method != Auto {
-		return IterationLimit, err
-	}
-	if !(r.lossAt(x) < r.lossAt(start)) {
-		copy(x, start)
-	}
-	_, status, err := r.finish(r.loss, x, true)
-	return status, err
 }

@@ -122,22 +122,27 @@ func readNumbers(t *testing.T, name string) (numbers []float64) {
 	}
 }
 
+func readPortfolio(t *testing.T, number string) (Quadratic, []float64) {
+	numbers := readNumbers(t, "port"+number+".txt")
+	n := int(numbers[0])
+	means, deviation := make([]float64, n), func(i float64) float64 { return numbers[2*int(i)] }
+	for i := range means {
+		means[i] = numbers[1+2*i]
+	}
+	var terms []Term
+	for pair := range slices.Chunk(numbers[1+2*n:], 3) {
+		i, j, covariance := int(pair[0])-1, int(pair[1])-1, pair[2]*deviation(pair[0])*deviation(pair[1])
+		if terms = append(terms, term(i, j, covariance)); i != j {
+			terms = append(terms, term(j, i, covariance))
+		}
+	}
+	return must(NewQuadratic(background, n, terms)), means
+}
+
 func TestPublishedFrontiers(t *testing.T) {
 	for _, number := range []string{"1", "2"} {
-		numbers, frontier := readNumbers(t, "port"+number+".txt"), readNumbers(t, "portef"+number+".txt")
-		n := int(numbers[0])
-		means, deviation := make([]float64, n), func(i float64) float64 { return numbers[2*int(i)] }
-		for i := range means {
-			means[i] = numbers[1+2*i]
-		}
-		var terms []Term
-		for pair := range slices.Chunk(numbers[1+2*n:], 3) {
-			i, j, covariance := int(pair[0])-1, int(pair[1])-1, pair[2]*deviation(pair[0])*deviation(pair[1])
-			if terms = append(terms, term(i, j, covariance)); i != j {
-				terms = append(terms, term(j, i, covariance))
-			}
-		}
-		q, worst := must(NewQuadratic(background, n, terms)), 0.0
+		frontier, worst := readNumbers(t, "portef"+number+".txt"), 0.0
+		q, means := readPortfolio(t, number)
 		check := func(point []float64, constraints ...solver.Constraint) {
 			got := must(Minimize(background, q, Region{Domain: Simplex, Constraints: constraints}, Settings{}))
 			if worst = max(worst, math.Abs(got.Value/point[1]-1)); math.Abs(got.Value/point[1]-1) > 1e-5 || got.Status != Converged {
@@ -254,7 +259,7 @@ func TestMinimizeRefuses(t *testing.T) {
 	}{
 		`not convex: it curves downwards in a direction that involves "b"`: {terms: []Term{term(1, 1, -1e-9)}, region: unit},
 		"not convex":                  {terms: []Term{term(0, 0, 1), term(1, 1, 1), term(0, 1, 2.0001)}, region: unit},
-		"unbounded":                   {terms: square, region: Region{Lower: []float64{0}}},
+		"unbounded":                   {terms: square, region: Region{Lower: []float64{0}}, settings: Settings{Method: SFW}},
 		"needs a radius":              {terms: square, region: Region{Domain: L2}},
 		"lists 3 numbers":             {terms: square, region: Region{Radius: 1, Lower: []float64{0, 0, 0}}},
 		"lower must not exceed upper": {terms: square, region: Region{Lower: []float64{2}, Upper: []float64{1}}},

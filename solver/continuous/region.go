@@ -3,13 +3,14 @@ package continuous
 import (
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/feasible"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
 )
 
-// Region is the feasible set of [Minimize]. It must be bounded.
+// Region is the feasible set of [Minimize].
 type Region = solver.Region
 
 // Domain is the kind of set that holds the variables.
@@ -37,10 +38,14 @@ func (l Limits) region() Region {
 	return Region{Lower: []float64{0}, Upper: l.Upper, Constraints: l.Constraints, Names: l.Names}
 }
 
-// space is a region, built.
+// space is a checked region.
 type space struct {
-	*polytope.Set
 	Region
+	described feasible.Set
+	outline   *polytope.Outline
+
+	// The rest is set by build.
+	*polytope.Set
 	// oracle is the set again, or a quicker form of it.
 	oracle solver.Set
 	// work is about the multiplications of one call of the oracle.
@@ -55,24 +60,35 @@ func newSpace(ctx context.Context, r Region, n int) (*space, error) {
 	if r.Radius == 0 && (r.Domain == L1 || r.Domain == L2) {
 		return nil, fmt.Errorf("the domain '%s' needs a radius", r.Domain)
 	}
-	set, err := feasible.New(ctx, r, n)
-	if err != nil {
-		return nil, err
+	feasible.NoteIdleLower(ctx, r)
+	f := &space{Region: r, work: 20 * n}
+	if f.described, err = feasible.Describe(r, n); err == nil {
+		f.outline, err = f.described.Outline()
 	}
-	f := &space{Region: r, oracle: set.Oracle(), work: 20 * n}
-	if set.Cut != nil {
-		f.work = set.Cut.Work()
-	}
-	f.Set, err = set.Polytope(ctx)
 	return f, err
+}
+
+// build readies the set for the paper's methods, which need it to be bounded.
+func (f *space) build(ctx context.Context) (err error) {
+	f.Set, err = f.outline.Set(ctx)
+	if f.oracle = f.described.Simple; err == nil && feasible.IsCut(f.Region) {
+		f.oracle, f.work = f.Set, f.Work()
+	}
+	return err
+}
+
+// diameter is the most by which two points of the domain differ.
+func (f *space) diameter() float64 {
+	if f.Domain == Box {
+		return math.Inf(1)
+	}
+	return 2 * f.Radius
 }
 
 func (f *space) name(variable int) string { return polytope.Name(f.Names, variable) }
 
-// tidy takes back the last bits by which rounding can carry x past a bound.
-func (f *space) tidy(x []float64) {
-	lower, upper := f.Extent()
-	for j := range x {
-		x[j] = max(lower[j], min(upper[j], x[j])) + 0 // adding 0 turns −0 into 0
-	}
+// holds tidies x, and reports whether it is then in the set.
+func (f *space) holds(x []float64) bool {
+	f.Tidy(x)
+	return f.Check(x) == nil
 }

@@ -48,19 +48,23 @@ const (
 
 func newRun(ctx context.Context, members population, loss polytope.Smooth, sign float64, set *space, settings Settings) *run {
 	r := &run{ctx: ctx, Settings: settings, set: set, members: members, loss: loss, sign: sign,
-		gradient: make([]float64, members.Len()), result: Result{X: set.Start(), Guarantee: math.NaN()}}
+		gradient: make([]float64, members.Len()), result: Result{Guarantee: math.NaN()}}
 	r.log.Began = time.Now()
-	r.Batch = cmp.Or(r.Batch, min(members.Population(), 32))
+	return r
+}
+
+// start readies the paper's methods. The set must have been built.
+func (r *run) start() {
+	r.result.X, r.Batch = r.set.Start(), cmp.Or(r.Batch, min(r.members.Population(), 32))
 	work, least, most := methodWork, 100.0, 5000.0
 	if r.Method == Auto {
 		work, least, most = startWork, 10, 200
 	}
-	each, sampled := members.Work()
+	each, sampled := r.members.Work()
 	if _, exact := r.batch(1); !exact && r.Method != GrowingFW {
 		each = r.Batch * sampled
 	}
-	r.Iterations = cmp.Or(r.Iterations, int(max(least, min(most, work/float64(each+set.work)))))
-	return r
+	r.Iterations = cmp.Or(r.Iterations, int(max(least, min(most, work/float64(each+r.set.work)))))
 }
 
 // batch is the number of samples at step t. When maximising, FW samples too.
@@ -125,9 +129,12 @@ func (r *run) callWork() float64 {
 	return float64(exact + r.set.StepWork())
 }
 
+type finisher func(f polytope.Smooth, x []float64, goal polytope.Goal) (polytope.Outcome, error)
+
 // finish minimises a convex loss from x. With polish, its rounds count as the method's.
-func (r *run) finish(loss polytope.Smooth, x []float64, polish bool) (polytope.Outcome, Status, error) {
-	goal := polytope.Goal{Tolerance: r.Tolerance, Calls: int(max(1000, min(1e6, finishWork/r.callWork())))}
+func (r *run) finish(minimize finisher, loss polytope.Smooth, x []float64, work float64, polish bool) (polytope.Outcome, Status, error) {
+	goal := polytope.Goal{Tolerance: r.Tolerance, Calls: int(max(1000, min(1e6, work/r.callWork()))), Work: int(work)}
+	spent := r.set.Spent()
 	before := r.log.Samples
 	goal.Observe = func(round polytope.Outcome) {
 		monitor.From(r.ctx).Progress("finishing", min(1, float64(round.Calls)/float64(goal.Calls)))
@@ -136,14 +143,14 @@ func (r *run) finish(loss polytope.Smooth, x []float64, polish bool) (polytope.O
 			r.record(round.Value)
 		}
 	}
-	out, err := r.set.Minimize(loss, x, goal)
-	if polish && out.Calls < goal.Calls {
+	out, err := minimize(loss, x, goal)
+	if polish && out.Calls < goal.Calls && r.set.Spent()-spent < goal.Work {
 		return out, Stalled, err
 	}
 	return out, IterationLimit, err
 }
 
-// conclude gives the result its status: converged, or else the one given.
+// conclude checks the result, and gives it its status: converged, or else the one given.
 func (r *run) conclude(otherwise Status, noise float64) (*Result, error) {
 	result := &r.result
 	result.Iterations, result.Trace = r.log.Iterations, r.log.Points
@@ -152,6 +159,9 @@ func (r *run) conclude(otherwise Status, noise float64) (*Result, error) {
 	}
 	if !finite(result.Value) || math.IsInf(result.Gap, 0) {
 		return nil, errOverflow
+	}
+	if err := r.set.outline.Check(result.X); err != nil {
+		return nil, err
 	}
 	result.Value += 0 // turns −0 into 0
 	if result.Status = otherwise; result.Gap <= r.Tolerance*math.Abs(result.Value)+noise {

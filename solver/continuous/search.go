@@ -42,7 +42,7 @@ type node struct {
 
 // search returns a lower bound on the loss. Under Auto it also improves result.X.
 func (r *run) search(loss *quadform.Form) (float64, error) {
-	s := &searcher{run: r, form: loss, relaxer: quadform.NewRelaxer(loss, relaxWork), best: r.lossAt(r.result.X)}
+	s := &searcher{run: r, form: loss, relaxer: quadform.NewRelaxer(r.ctx, loss, relaxWork), best: r.lossAt(r.result.X)}
 	if err := s.improve(r.result.X); err != nil {
 		return 0, err
 	}
@@ -62,7 +62,7 @@ func (s *searcher) settled(floor float64) bool { return s.best-floor <= s.Tolera
 
 func (s *searcher) minimize(set *polytope.Set, f polytope.Smooth, x []float64, tolerance float64) (polytope.Outcome, error) {
 	before := set.Spent()
-	out, err := set.Minimize(f, x, polytope.Goal{Tolerance: tolerance, Calls: int(max(200, min(5000, relaxWork/s.callWork())))})
+	out, err := set.Minimize(f, x, polytope.Goal{Tolerance: tolerance, Work: relaxWork, Calls: int(max(200, min(5000, relaxWork/s.callWork())))})
 	exact, _ := s.form.Work()
 	s.spent += float64(4*out.Calls*exact + set.Spent() - before)
 	return out, err
@@ -76,7 +76,7 @@ func (s *searcher) improve(from []float64) error {
 	x := slices.Clone(from)
 	out, err := s.minimize(s.set.Set, s.form, x, s.Tolerance/100)
 	s.log.Count(0, out.Calls*s.members.Population())
-	if err == nil && out.Value < s.best-1e-14*math.Abs(s.best) {
+	if err == nil && out.Value < s.best-1e-14*math.Abs(s.best) && s.set.holds(x) {
 		s.best, s.result.X = out.Value, x
 		s.log.Count(1, 0)
 		s.record(s.best)

@@ -25,6 +25,16 @@ func (s *space) standardizedConstraints() []solver.Constraint {
 	return constraints
 }
 
+// admit fails unless a fit meets the constraints as they were given.
+func (s *space) admit(u []float64) error {
+	if s.Cut == nil {
+		return nil
+	}
+	u = slices.Clone(u)
+	s.Cut.Tidy(u)
+	return s.Cut.Check(u)
+}
+
 // minimize moves x towards the minimum of the quadratic that has the gradient g
 // there. In an uncut l1 ball or simplex, x may be the working features alone.
 func (s *space) minimize(ctx context.Context, h activeset.Hessian, g, x []float64) error {
@@ -33,12 +43,15 @@ func (s *space) minimize(ctx context.Context, h activeset.Hessian, g, x []float6
 	}
 	q := &quadratic{hessian: h, origin: slices.Clone(x), slope: g, move: make([]float64, len(x))}
 	// A product with an implicit Hessian is a pass over the rows, and the next Newton step goes on from here.
+	// Beyond these the finish may spend one product on each column, to form the Hessian.
 	const mostPasses, mostProducts = 300, 20_000
-	goal := polytope.Goal{Tolerance: 1e-6, Calls: mostPasses}
+	goal := polytope.Goal{Tolerance: 1e-6, Calls: mostPasses, Quadratic: true}
 	if _, cheap := h.(*activeset.Matrix); cheap {
 		goal.Calls = mostProducts
+	} else if len(x) <= largestMatrix {
+		goal.Calls += len(x)
 	}
-	_, err := s.Cut.Minimize(q, x, goal)
+	_, err := s.Cut.Finish(q, x, goal)
 	if q.err != nil {
 		return q.err
 	}

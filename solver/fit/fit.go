@@ -30,6 +30,7 @@ type Problem struct {
 	Radius float64
 	// Lower and Upper are the sides of a [Box], or cut any other domain: one number
 	// for all features or one for each (or, under [Softmax], one for each weight). A side of a box that is nil is at ±Radius.
+	// If infinite sides leave the set unbounded, only [Solve] with Auto takes it, and proves no gap.
 	Lower, Upper []float64
 	// Constraints cut the domain. They speak of the weights as reported, and under [Softmax] hold in every class.
 	Constraints []solver.Constraint
@@ -134,7 +135,7 @@ func Solve(ctx context.Context, rows Rows, problem Problem, settings Settings) (
 	if err != nil {
 		return Result{}, err
 	}
-	return j.solve()
+	return j.solveWithin(rows, problem)
 }
 
 func checkedJob(ctx context.Context, rows Rows, problem Problem, settings Settings) (*job, error) {

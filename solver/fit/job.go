@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"time"
@@ -170,7 +171,7 @@ func (j *job) solve() (Result, error) {
 			return Result{}, err
 		}
 		status, err := j.finish(p, j.settings.Tolerance)
-		return j.result(p, status), err
+		return j.result(p, status), cmp.Or(err, j.admit(p.u))
 	}
 	p := new(point)
 	if err := j.settle(p, reached); err != nil {
@@ -178,9 +179,9 @@ func (j *job) solve() (Result, error) {
 	}
 	j.record(p)
 	if j.converged(p, j.settings.Tolerance) {
-		return j.result(p, Converged), nil
+		return j.result(p, Converged), j.admit(p.u)
 	}
-	return j.result(p, IterationLimit), nil
+	return j.result(p, IterationLimit), j.admit(p.u)
 }
 
 func (j *job) result(p *point, status Status) Result {

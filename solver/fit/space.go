@@ -31,6 +31,9 @@ func (s *space) resize(ctx context.Context, radius float64) (err error) {
 		s.Set = feasible.Set{Simple: domain.L1{Radius: radius}}
 		return nil
 	}
+	if s.isOpen() && !s.isCut() {
+		return errOpen
+	}
 	if err = s.checkSides(s.features); err == nil {
 		region := s.region()
 		region.Constraints = s.standardizedConstraints()
@@ -43,8 +46,8 @@ func (s *space) resize(ctx context.Context, radius float64) (err error) {
 func (p *Problem) checkSides(features int) error {
 	for i, given := range [][]float64{p.Lower, p.Upper} {
 		switch name := [...]string{"lower", "upper"}[i]; {
-		case slices.ContainsFunc(given, func(x float64) bool { return !finite(x) }):
-			return fmt.Errorf("%s must be finite", name)
+		case slices.ContainsFunc(given, math.IsNaN) || slices.Contains(given, math.Inf(1-2*i)):
+			return fmt.Errorf("%s must be finite, or %v for none", name, math.Inf(2*i-1))
 		case given != nil && len(given) != 1 && len(given) != features:
 			return fmt.Errorf("%s has %d numbers for %d features: give one for all, or one for each", name, len(given), features)
 		}

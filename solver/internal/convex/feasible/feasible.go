@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/domain"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/polytope"
@@ -42,13 +43,34 @@ func Checked(r solver.Region) (solver.Region, error) {
 	return r, nil
 }
 
+// NoteIdleLower tells of a lower that was meant to allow negative amounts, and cannot.
+func NoteIdleLower(ctx context.Context, r solver.Region) {
+	if r.Domain == solver.Simplex && len(r.Lower) > 0 && floats.Min(r.Lower) < 0 {
+		monitor.Noticef(ctx, "a negative lower does nothing on the simplex, which keeps every variable at 0 or above: to allow "+
+			"negative ones, use domain := 'box' and a constraint with the rows ('sum', variable, 1, '=', %v)", r.Radius)
+	}
+}
+
 // IsCut reports whether a region is less than its domain.
 func IsCut(r solver.Region) bool {
 	return len(r.Constraints) > 0 || r.Domain != solver.Box && (r.Lower != nil || r.Upper != nil)
 }
 
 // New builds a checked region on n variables.
-func New(ctx context.Context, r solver.Region, n int) (s Set, err error) {
+func New(ctx context.Context, r solver.Region, n int) (Set, error) {
+	s, err := Describe(r, n)
+	if err != nil || !IsCut(r) {
+		return s, err
+	}
+	outline, err := s.Outline()
+	if err == nil {
+		s.Cut, err = outline.Set(ctx)
+	}
+	return s, err
+}
+
+// Describe is [New] without Cut, whose making needs a set that is bounded and not empty.
+func Describe(r solver.Region, n int) (s Set, err error) {
 	lower, upper, err := Sides(r, n)
 	if err != nil {
 		return s, err
@@ -63,10 +85,8 @@ func New(ctx context.Context, r solver.Region, n int) (s Set, err error) {
 	case solver.L2:
 		s.Simple, s.outer = domain.L2{Radius: r.Radius}, polytope.L2(n, r.Radius)
 	}
-	if s.outer = s.outer.Within(lower, upper); IsCut(r) {
-		s.Cut, err = s.Polytope(ctx)
-	}
-	return s, err
+	s.outer = s.outer.Within(lower, upper)
+	return s, nil
 }
 
 // Sides gives each of n variables its lower and upper, which are infinite where the region has none.
@@ -92,12 +112,9 @@ func Sides(r solver.Region, n int) (lower, upper []float64, err error) {
 	return lower, upper, err
 }
 
-// Polytope is the set in its general form, even if it is not cut.
-func (s *Set) Polytope(ctx context.Context) (*polytope.Set, error) {
-	if s.Cut != nil {
-		return s.Cut, nil
-	}
-	return polytope.New(ctx, s.outer, s.region.Constraints, s.region.Names)
+// Outline is the set in its general form, even if it is not cut.
+func (s *Set) Outline() (*polytope.Outline, error) {
+	return polytope.NewOutline(s.outer, s.region.Constraints, s.region.Names)
 }
 
 // Oracle is the quickest form of the set.

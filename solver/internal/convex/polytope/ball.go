@@ -11,16 +11,16 @@ import (
 // that the constraints cut from the cube around it, with t chosen so that the
 // penalised optimum lies on the sphere.
 
-func (s *Set) outsideBall(x []float64) bool {
-	return s.domain.shape == l2Ball && floats.Norm(x, 2) > s.domain.radius*(1+8*epsilon)
+// excludes reports whether the domain is a ball that leaves out a point of its cube.
+func (d Domain) excludes(x []float64) bool {
+	return d.shape == l2Ball && floats.Norm(x, 2) > d.radius*(1+8*epsilon)
 }
 
 // followPath writes to x the point where a path leaves the ball, or its point
 // at last × guess if it has not left by then, and returns its t. The path starts
-// at s.start for t = 0, and solve moves x to its point for t.
-func (s *Set) followPath(x []float64, guess, last float64, solve func(t float64) error) (float64, error) {
-	radius := s.domain.radius
-	inner, outer := slices.Clone(s.start), make([]float64, len(x))
+// at start for t = 0, and solve moves x to its point for t.
+func followPath(x, start []float64, radius, guess, last float64, solve func(t float64) error) (float64, error) {
+	inner, outer := slices.Clone(start), make([]float64, len(x))
 	low, high, t := 0.0, infinity, guess
 	below, above := floats.Norm(inner, 2)-radius, 0.0
 	side := 0
@@ -76,7 +76,7 @@ func (s *Set) maximizeInBall(v, d []float64) (float64, error) {
 		copy(v, s.start)
 		return infinity, nil
 	}
-	return s.followPath(v, s.domain.radius/length, 1e9, func(t float64) error {
+	return followPath(v, s.start, s.domain.radius, s.domain.radius/length, 1e9, func(t float64) error {
 		floats.ScaleTo(v, t, d)
 		return s.Project(v)
 	})
@@ -92,6 +92,6 @@ func (s *Set) boundInBall(d []float64) (float64, error) {
 	}
 	floats.Scale(1/t, w)
 	ball := s.domain.radius * floats.Norm(w, 2) * (1 + 8*epsilon)
-	rest, err := s.boundInPolytope(floats.SubTo(w, d, w))
+	rest, err := s.solve(make([]float64, len(d)), floats.SubTo(w, d, w), true)
 	return ball + rest, err
 }

@@ -67,6 +67,7 @@ func (b *basis) replace(place, column int) {
 func (b *basis) refresh(ctx context.Context) error {
 	columns, wanted := slices.Clone(b.basic), slices.Clone(b.isBasic)
 	b.reset()
+	b.spent += b.rows * b.rows * b.rows / 8
 	for _, column := range columns {
 		if err := ctx.Err(); err != nil {
 			return err

@@ -5,13 +5,12 @@ import (
 	"errors"
 	"math"
 	"slices"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/interior"
 )
 
 // unboundedError says which variable can run off, and which way.
-type unboundedError struct {
-	variable int
-	sign     float64
-}
+type unboundedError interior.Unbounded
 
 func (unboundedError) Error() string { return "the constraints are unbounded" }
 
@@ -19,10 +18,10 @@ func (unboundedError) Error() string { return "the constraints are unbounded" }
 func openSides(lower, upper []float64) (sides []unboundedError) {
 	for j := range lower {
 		if !finite(upper[j]) {
-			sides = append(sides, unboundedError{j, 1})
+			sides = append(sides, unboundedError{Variable: j, Sign: 1})
 		}
 		if !finite(lower[j]) {
-			sides = append(sides, unboundedError{j, -1})
+			sides = append(sides, unboundedError{Variable: j, Sign: -1})
 		}
 	}
 	return sides
@@ -31,12 +30,8 @@ func openSides(lower, upper []float64) (sides []unboundedError) {
 // closeBox replaces each infinite bound by a finite one that cuts off no point
 // that meets the rows. It fails with ErrInfeasible or an unboundedError.
 func closeBox(ctx context.Context, rows []row, lower, upper []float64) error {
-	for pass := 0; pass < 8 && len(openSides(lower, upper)) > 0; pass++ {
-		for _, r := range rows {
-			r.imply(1, r.upper, lower, upper)
-			r.imply(-1, -r.lower, lower, upper)
-		}
-	}
+	const far = 1e3 // a nearer bound does the simplex method no harm
+	tighten(rows, lower, upper, far)
 	sides := openSides(lower, upper)
 	if len(sides) == 0 {
 		return nil
@@ -66,22 +61,33 @@ func closeBox(ctx context.Context, rows []row, lower, upper []float64) error {
 	return errUnstable
 }
 
-// imply closes the bounds that follow from sign × row ≤ limit and the other
+// tighten takes the bounds that the rows imply, where those gain more than a multiple of the row's own size.
+func tighten(rows []row, lower, upper []float64, multiple float64) {
+	for pass, changed := 0, true; pass < 8 && changed; pass++ {
+		changed = false
+		for _, r := range rows {
+			changed = imply(r, 1, r.Upper, multiple, lower, upper) || changed
+			changed = imply(r, -1, -r.Lower, multiple, lower, upper) || changed
+		}
+	}
+}
+
+// imply takes the bounds that follow from sign × row ≤ limit and the other
 // variables' bounds. It leaves room to spare, so that they are never met.
-func (r row) imply(sign, limit float64, lower, upper []float64) {
+func imply(r row, sign, limit, multiple float64, lower, upper []float64) (changed bool) {
 	if !finite(limit) {
-		return
+		return false
 	}
 	sum, size, open := 0.0, math.Abs(limit), 0
-	for _, e := range r.entries {
-		if least, _ := span(sign*e.value, lower[e.index], upper[e.index]); finite(least) {
+	for _, e := range r.Entries {
+		if least, _ := span(sign*e.Value, lower[e.Index], upper[e.Index]); finite(least) {
 			sum, size = sum+least, size+math.Abs(least)
 		} else {
 			open++
 		}
 	}
-	for _, e := range r.entries {
-		j, a, others := e.index, sign*e.value, sum
+	for _, e := range r.Entries {
+		j, a, others := e.Index, sign*e.Value, sum
 		least, _ := span(a, lower[j], upper[j])
 		if open > 1 || open == 1 && finite(least) {
 			continue
@@ -89,13 +95,14 @@ func (r row) imply(sign, limit float64, lower, upper []float64) {
 		if finite(least) {
 			others -= least
 		}
-		switch edge := (limit - others + size/1024) / a; {
-		case a > 0 && !finite(upper[j]):
-			upper[j] = max(edge, lower[j])
-		case a < 0 && !finite(lower[j]):
-			lower[j] = min(edge, upper[j])
+		switch edge, far := (limit-others+size/1024)/a, multiple*size/math.Abs(a); {
+		case a > 0 && upper[j] > max(edge+far, lower[j]):
+			upper[j], changed = max(edge, lower[j]), true
+		case a < 0 && lower[j] < min(edge-far, upper[j]):
+			lower[j], changed = min(edge, upper[j]), true
 		}
 	}
+	return changed
 }
 
 // naturalScale is the largest size that one bound or one row suggests for a variable.
@@ -111,9 +118,9 @@ func naturalScale(rows []row, lower, upper []float64) float64 {
 		note(upper[j])
 	}
 	for _, r := range rows {
-		for _, e := range r.entries {
-			note(r.lower / e.value)
-			note(r.upper / e.value)
+		for _, e := range r.Entries {
+			note(r.Lower / e.Value)
+			note(r.Upper / e.Value)
 		}
 	}
 	if scale == 0 {
@@ -134,11 +141,11 @@ func clamped(values []float64, wall float64) []float64 {
 func (p *program) firstToReach(ctx context.Context, sides []unboundedError, distance float64) (unboundedError, bool, error) {
 	cost := make([]float64, p.firstSlack())
 	for _, side := range sides {
-		cost[side.variable] = side.sign
-		if err := p.maximize(ctx, cost); err != nil || side.sign*p.z[side.variable] > distance {
+		cost[side.Variable] = side.Sign
+		if err := p.maximize(ctx, cost); err != nil || side.Sign*p.z[side.Variable] > distance {
 			return side, true, err
 		}
-		cost[side.variable] = 0
+		cost[side.Variable] = 0
 	}
 	return unboundedError{}, false, nil
 }
@@ -153,7 +160,7 @@ func findRay(ctx context.Context, rows []row, lower, upper []float64, sides []un
 	}
 	cone := slices.Clone(rows)
 	for i, r := range cone {
-		cone[i].lower, cone[i].upper = recede(r.lower), recede(r.upper)
+		cone[i].Lower, cone[i].Upper = recede(r.Lower), recede(r.Upper)
 	}
 	down, up := make([]float64, len(lower)), make([]float64, len(lower))
 	for j := range lower {
@@ -164,35 +171,4 @@ func findRay(ctx context.Context, rows []row, lower, upper []float64, sides []un
 		return side
 	}
 	return err
-}
-
-// checkNearZero looks for a contradiction that a very wide box would hide, since
-// tolerances grow with the size of a vertex. One that it finds in a narrower
-// box counts if it owes nothing to that box's walls.
-func (s *system) checkNearZero(ctx context.Context, rows []row) error {
-	n := s.firstSlack()
-	nearest := make([]float64, n)
-	for j := range nearest {
-		nearest[j] = clamp(0, s.lower[j], s.upper[j])
-	}
-	wall := 100 * naturalScale(rows, nearest, nearest)
-	lower, upper := clamped(s.lower[:n], wall), clamped(s.upper[:n], wall)
-	if slices.Equal(lower, s.lower[:n]) && slices.Equal(upper, s.upper[:n]) {
-		return nil
-	}
-	p := newProgram(newSystem(rows, lower, upper))
-	if err := p.maximize(ctx, nil); !errors.Is(err, ErrInfeasible) {
-		return ctx.Err()
-	}
-	least, most := 0.0, 0.0
-	for j, column := range s.columns {
-		if value, size := dot(column, p.proof); math.Abs(value) > rounding*size {
-			low, high := span(value, s.lower[j], s.upper[j])
-			least, most = least+low-rounding*math.Abs(low), most+high+rounding*math.Abs(high)
-		}
-	}
-	if least > 0 || most < 0 {
-		return ErrInfeasible
-	}
-	return nil
 }

@@ -32,7 +32,7 @@ func newGram(s *system) *gram {
 		if len(column) >= 16 && 3*len(column) >= s.rows {
 			g.dense[j] = make([]float64, s.rows)
 			for _, e := range column {
-				g.dense[j][e.index] = e.value
+				g.dense[j][e.Index] = e.Value
 			}
 		}
 	}
@@ -56,13 +56,13 @@ func (g *gram) update(ctx context.Context, weight []float64) error {
 		}
 		g.spent += len(column) * len(column) / 3
 		for k, a := range column {
-			row, scaled := g.factor[a.index], weight[j]*a.value
+			row, scaled := g.factor[a.Index], weight[j]*a.Value
 			if g.dense[j] != nil {
-				kernel.AddScaled(row, scaled, g.dense[j][a.index:])
+				kernel.AddScaled(row, scaled, g.dense[j][a.Index:])
 				continue
 			}
 			for _, b := range column[k:] {
-				row[b.index-a.index] += scaled * b.value
+				row[b.Index-a.Index] += scaled * b.Value
 			}
 		}
 	}
@@ -111,7 +111,7 @@ func (s *system) rowWeights(out, weight []float64) {
 	clear(out)
 	for j, column := range s.columns[:s.firstSlack()] {
 		for _, e := range column {
-			out[e.index] += weight[j] * e.value * e.value
+			out[e.Index] += weight[j] * e.Value * e.Value
 		}
 	}
 	for i := range out {

@@ -1,6 +1,7 @@
 package polytope
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -23,6 +24,10 @@ type Goal struct {
 	Tolerance float64
 	// Calls limits, roughly, the calls of the function's methods.
 	Calls int
+	// Work limits the multiplications that are made beside those calls. Zero means about ten seconds of them.
+	Work int
+	// Quadratic says that the Hessian is constant.
+	Quadratic bool
 	// Observe, if set, hears of each round.
 	Observe func(Outcome)
 }
@@ -33,21 +38,36 @@ type Outcome struct {
 	Value, Gap float64
 	// Calls counts the calls of the function's methods.
 	Calls int
+	size  float64 // of the terms of the gap
+}
+
+// Meets reports whether the gap is within a share of the value, or is only rounding.
+func (o Outcome) Meets(tolerance float64) bool {
+	return o.Gap <= tolerance*math.Abs(o.Value)+1e-12*o.size
+}
+
+func termSize(gradient, x []float64) (size float64) {
+	for j, amount := range x {
+		size += math.Abs(gradient[j] * amount)
+	}
+	return size
 }
 
 // Minimize moves x, which must be in the set, downhill until its Frank-Wolfe
 // gap meets the goal, rounding leaves nothing to gain, or the calls run out.
 // If f is not convex it ends at a local minimum.
 func (s *Set) Minimize(f Smooth, x []float64, goal Goal) (Outcome, error) {
-	out, err := s.descend(f, x, goal, s.outsideBall)
-	if err != nil || !s.outsideBall(x) {
+	const usualWork = 1e10
+	s.allow(cmp.Or(goal.Work, usualWork))
+	out, err := s.descend(f, x, goal, s.domain.excludes)
+	if err != nil || !s.domain.excludes(x) {
 		return out, err
 	}
 	gradient := make([]float64, s.n)
 	copy(x, s.start)
 	f.Evaluate(gradient, s.start)
 	guess := s.domain.radius / max(floats.Norm(gradient, 2), 1e-300)
-	_, err = s.followPath(x, guess, 1e17, func(t float64) error {
+	_, err = followPath(x, s.start, s.domain.radius, guess, 1e17, func(t float64) error {
 		part := Goal{Tolerance: min(goal.Tolerance/100, 1e-12), Calls: goal.Calls - out.Calls}
 		inner, err := s.descend(penalised{f, 1 / t}, x, part, func([]float64) bool { return false })
 		out.Calls += inner.Calls
@@ -69,11 +89,11 @@ func (s *Set) Minimize(f Smooth, x []float64, goal Goal) (Outcome, error) {
 func (s *Set) descend(f Smooth, x []float64, goal Goal, strayed func([]float64) bool) (out Outcome, err error) {
 	d := newDescent(s, f, x)
 	best, idle := Outcome{Value: infinity, Gap: infinity}, 0
-	negated := make([]float64, s.n)
+	negated, vertex := make([]float64, s.n), make([]float64, s.n)
 	for round := 0; ; round++ {
 		s.collapse(x, d.at.z)
-		bound, err := s.boundInPolytope(floats.ScaleTo(negated, -1, d.at.gradient[:s.n]))
-		out = Outcome{d.at.value, max(0, bound-floats.Dot(negated, x)), d.calls}
+		bound, err := s.solve(vertex, floats.ScaleTo(negated, -1, d.at.gradient[:s.n]), true)
+		out = Outcome{d.at.value, max(0, bound-floats.Dot(negated, x)), d.calls, termSize(negated, x)}
 		if err != nil || strayed(x) {
 			return out, err
 		}
@@ -88,7 +108,7 @@ func (s *Set) descend(f Smooth, x []float64, goal Goal, strayed func([]float64) 
 		}
 		// One round is always taken, since it puts variables exactly on their bounds.
 		met := out.Gap <= goal.Tolerance*math.Abs(out.Value) && round > 0
-		if met || out.Gap == 0 || idle > 3 || d.calls >= goal.Calls {
+		if met || out.Gap == 0 || idle > 3 || d.calls >= goal.Calls || s.spent > s.limit {
 			return out, nil
 		}
 		if err := d.round(math.Pow(0.1, float64(min(1+round, 8))), goal.Calls); err != nil {
@@ -186,7 +206,7 @@ func (d *descent) change() (actual, linear float64) {
 func (d *descent) round(accuracy float64, calls int) error {
 	d.measure()
 	err := d.gradientStep()
-	for steps, blocked := 0, true; blocked && err == nil && steps < 100 && d.calls < calls; steps++ {
+	for steps, blocked := 0, true; blocked && err == nil && steps < 100 && d.calls < calls && d.spent < d.limit; steps++ {
 		d.measure()
 		blocked, err = d.newtonStep(accuracy, calls)
 	}

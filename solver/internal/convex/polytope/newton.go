@@ -127,7 +127,7 @@ func (d *descent) precondition() float64 {
 	for j, column := range d.columns {
 		if pull := d.onFace[j] * c.residual[j]; pull != 0 {
 			for _, e := range column {
-				c.prices[e.index] += e.value * pull
+				c.prices[e.Index] += e.Value * pull
 			}
 		}
 	}

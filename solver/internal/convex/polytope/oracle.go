@@ -6,30 +6,40 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/interior"
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/ldl"
 )
 
 var errNotFinite = errors.New("the gradient is NaN or infinite: rescale the data")
 
-func (s *Set) solve(d []float64) error {
+// solve writes to v the best point of the polytope for d, and returns a bound that duality proves.
+func (s *Set) solve(v, d []float64, bounding bool) (bound float64, err error) {
 	if !finite(floats.Norm(d, 1)) {
-		return errNotFinite
+		return 0, errNotFinite
 	}
 	s.expandGradient(s.cost, d)
-	err := s.program.maximize(s.ctx, s.cost)
-	if errors.Is(err, ErrInfeasible) || errors.Is(err, errUnstable) {
+	for attempt := 0; attempt < 2 && !s.failed; attempt++ {
+		if err = s.program.maximize(s.ctx, s.cost); !errors.Is(err, ErrInfeasible) && !errors.Is(err, errUnstable) {
+			if s.collapse(v, s.program.z); bounding {
+				bound = s.program.bound(s.cost)
+			}
+			return bound, err
+		}
 		// The set is known not to be empty, so the fault lies with the basis.
 		s.program.reset()
-		if err = s.program.maximize(s.ctx, s.cost); errors.Is(err, ErrInfeasible) {
-			return errUnstable
-		}
 	}
-	return err
+	s.failed = true
+	q := interior.Quadratic{H: ldl.Diagonal(make([]float64, s.n)), Linear: floats.ScaleTo(make([]float64, s.n), -1, d)}
+	out, err := s.solveInside(q, interior.Goal{Tolerance: 1e-10, Work: MostWork})
+	copy(v, out.X)
+	return -out.Bound, err
 }
 
 // Maximize implements [solver.Set].
 func (s *Set) Maximize(v, d []float64) error {
-	err := s.solve(d)
-	if s.collapse(v, s.program.z); err == nil && s.outsideBall(v) {
+	_, err := s.solve(v, d, false)
+	if err == nil && s.domain.excludes(v) && !s.failed {
 		_, err = s.maximizeInBall(v, d)
 	}
 	return err
@@ -52,17 +62,13 @@ func (s *Set) MaximizeBelow(v, d, limit []float64) error {
 // Bound is at least ⟨d, x⟩ for every x in the set, and but for rounding equal
 // to the largest. It comes from duality, so an inexact solve cannot make it wrong.
 func (s *Set) Bound(d []float64) (float64, error) {
-	bound, err := s.boundInPolytope(d)
-	if err != nil || !s.outsideBall(s.program.z[:s.n]) {
+	v := make([]float64, s.n)
+	bound, err := s.solve(v, d, true)
+	if err != nil || !s.domain.excludes(v) || s.failed {
 		return bound, err
 	}
 	inBall, err := s.boundInBall(d)
 	return min(bound, inBall), err
-}
-
-func (s *Set) boundInPolytope(d []float64) (float64, error) {
-	err := s.solve(d)
-	return s.program.bound(s.cost), err
 }
 
 // Gap is the Frank-Wolfe gap at x of a function to minimise, from its gradient

@@ -84,7 +84,7 @@ func (p *projector) newton(ctx context.Context, z, mobility []float64, steps int
 		before := violation
 		violation = p.violation(z)
 		reached = violation <= 4*feasibleWithin
-		if steps == 0 || violation <= 4*epsilon || violation <= feasibleWithin && violation > before/2 {
+		if steps == 0 || p.spent > p.limit || violation <= 4*epsilon || violation <= feasibleWithin && violation > before/2 {
 			return reached, ctx.Err()
 		}
 		if err := p.update(ctx, p.free); err != nil {

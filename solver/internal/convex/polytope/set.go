@@ -1,35 +1,32 @@
 // Package polytope is the feasible set that linear constraints cut from a box,
 // a simplex or a ball: its linear oracle, bounds that rounding cannot make
-// wrong, projection onto it, and a minimiser of smooth functions over it.
+// wrong, projection onto it, and minimisers over it. Its own methods are quick
+// from a warm start. Whenever they fail, package interior has the last word.
 package polytope
 
 import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/interior"
 )
-
-// MaxConstraints limits the constraints on two or more variables: the work of
-// a step grows with the square of their number, or faster.
-const MaxConstraints = 2000
 
 // Set is a [solver.Set] and a [solver.DownClosedSet]. Each call starts from the
 // answer to the last, so a Set serves one goroutine.
 type Set struct {
-	ctx    context.Context // held because the oracle interfaces take none
-	domain Domain
-	rows   []row // the caller's constraints
-	n      int
+	ctx context.Context // held because the oracle interfaces take none
+	*Outline
+	n int
 
 	// In the l1 ball the system's columns are x's positive part, then its negative part.
 	*system
 	program   *program
+	failed    bool // the simplex method has, so that the oracle goes another way
 	projector *projector
 	start     []float64
 	cost      []float64
@@ -41,85 +38,72 @@ type Set struct {
 // that conflict, or a variable that is unbounded. names, which may be nil, has
 // the variables' names. Every method of the set stops when ctx is done.
 func New(ctx context.Context, domain Domain, constraints []solver.Constraint, names []string) (*Set, error) {
-	if domain.shape != box && !(domain.radius > 0 && finite(domain.radius)) {
-		return nil, fmt.Errorf("radius must be above 0, got %v", domain.radius)
+	o, err := NewOutline(domain, constraints, names)
+	if err != nil {
+		return nil, err
 	}
-	for j, lower := range domain.lower {
-		if upper := domain.upper[j]; !(lower <= upper && lower < infinity && upper > -infinity) {
-			return nil, fmt.Errorf("%s has the lower bound %v above its upper bound %v: lower must not exceed upper", Name(names, j), lower, upper)
-		}
-	}
-	rows, general := make([]row, len(constraints)), 0
-	for i, c := range constraints {
-		var err error
-		if rows[i], err = newRow(c, len(domain.lower)); err != nil {
-			return nil, err
-		}
-		if len(rows[i].entries) > 1 {
-			general++
-		}
-	}
-	if general > MaxConstraints {
-		return nil, fmt.Errorf("there are %d constraints on two or more variables, and the limit is %d: merge or drop some",
-			general, MaxConstraints)
-	}
-
-	s, err := build(ctx, domain, rows)
-	if errors.Is(err, ErrInfeasible) {
-		return nil, explainConflict(ctx, domain, rows)
-	}
-	if open, ok := errors.AsType[unboundedError](err); ok {
-		verb, side := "rise", "an upper"
-		if open.sign < 0 {
-			verb, side = "fall", "a lower"
-		}
-		return nil, fmt.Errorf("the feasible set is unbounded: %s can %s without limit, so give it %s bound or a constraint",
-			Name(names, open.variable), verb, side)
-	}
-	return s, err
+	return o.Set(ctx)
 }
 
-// Name is how errors speak of variable j.
-func Name(names []string, j int) string {
-	if j < len(names) {
-		return fmt.Sprintf("%q", names[j])
+// Set is [New] for an outline.
+func (o *Outline) Set(ctx context.Context) (s *Set, err error) {
+	// The oracle visits vertices, where the last bit of a right-hand side can be the whole of a conflict.
+	err = o.rounded(8*epsilon).Solve(ctx, func(o *Outline) error {
+		if s, err = o.build(ctx); err == nil {
+			if err = s.findStart(); err == nil {
+				if s.Tidy(s.start); o.Check(s.start) == nil {
+					return nil
+				}
+			}
+		} else if _, open := err.(unboundedError); open {
+			return err
+		}
+		start, err := o.anyPoint(ctx, MostWork)
+		if err != nil || s == nil {
+			return cmp.Or(err, errUnstable)
+		}
+		s.start, s.nearest = start, make([]float64, len(s.columns))
+		s.expand(s.nearest, start)
+		s.fillSlacks(s.nearest)
+		return nil
+	})
+	if err != nil {
+		return nil, err
 	}
-	return fmt.Sprintf("x[%d]", j)
+	return s, nil
 }
 
-func build(ctx context.Context, domain Domain, rows []row) (*Set, error) {
-	lower, upper := slices.Clone(domain.lower), slices.Clone(domain.upper)
-	general, err := absorb(rows, lower, upper)
+// build makes a set that has no start yet.
+func (o *Outline) build(ctx context.Context) (*Set, error) {
+	lower, upper := slices.Clone(o.domain.lower), slices.Clone(o.domain.upper)
+	general, err := absorb(o.stated, lower, upper)
 	if err == nil {
 		err = closeBox(ctx, general, lower, upper)
 	}
 	if err != nil {
 		return nil, err
 	}
-	s := &Set{ctx: ctx, domain: domain, rows: rows, n: len(lower)}
-	switch domain.shape {
+	s := &Set{ctx: ctx, Outline: o, n: len(lower)}
+	switch o.domain.shape {
 	case simplex:
-		general = append(general, total(s.n, domain.radius, domain.radius))
+		general = append(general, total(0, s.n, o.domain.radius, o.domain.radius))
 	case l1Ball:
 		general, lower, upper = splitSigns(general, lower, upper)
-		general = append(general, total(2*s.n, -infinity, domain.radius))
+		general = append(general, total(0, 2*s.n, -infinity, o.domain.radius))
 	}
 	s.system = newSystem(general, lower, upper)
-	if err := s.checkNearZero(ctx, general); err != nil {
-		return nil, err
-	}
 	s.program, s.projector = newProgram(s.system), newProjector(s.system)
 	s.cost = make([]float64, s.firstSlack())
 	s.euclidean = slices.Repeat([]float64{1}, len(s.columns))
 	s.loosenSlacks(s.euclidean, 1e6)
-	return s, s.findStart()
+	return s, nil
 }
 
-// total is the row that limits the sum of n variables.
-func total(n int, lower, upper float64) row {
-	r := row{lower: lower, upper: upper}
-	for j := range n {
-		r.entries = append(r.entries, entry{j, 1})
+// total is the row that limits the sum of some variables.
+func total(from, to int, lower, upper float64) row {
+	r := row{Lower: lower, Upper: upper, Unit: 1}
+	for j := from; j < to; j++ {
+		r.Entries = append(r.Entries, entry{Index: j, Value: 1})
 	}
 	return r
 }
@@ -128,9 +112,9 @@ func total(n int, lower, upper float64) row {
 func splitSigns(rows []row, lower, upper []float64) (split []row, splitLower, splitUpper []float64) {
 	n := len(lower)
 	for _, r := range rows {
-		r.entries = slices.Clone(r.entries)
-		for _, e := range r.entries {
-			r.entries = append(r.entries, entry{n + e.index, -e.value})
+		r.Entries = slices.Clone(r.Entries)
+		for _, e := range r.Entries {
+			r.Entries = append(r.Entries, entry{Index: n + e.Index, Value: -e.Value})
 		}
 		split = append(split, r)
 	}
@@ -156,12 +140,12 @@ func (s *Set) findStart() error {
 	s.start, s.nearest = make([]float64, s.n), slices.Clone(s.program.z)
 	for range 3 { // each pass leaves less of the slacks' pull
 		clear(s.start)
-		if err := s.Project(s.start); errors.Is(err, errUnstable) && s.domain.shape != l2Ball {
-			s.collapse(s.start, s.program.z)
-			return nil
-		} else if err != nil {
+		if err := s.project(s.start); err != nil {
 			return err
 		}
+	}
+	if size := floats.Norm(s.start, 1); size > 0 && size < 1e-9*floats.Norm(s.program.z, 1) { // it may be the vertex's rounding
+		return errUnstable
 	}
 	if s.domain.shape == l2Ball && floats.Norm(s.start, 2) > s.domain.radius*(1+feasibleWithin) {
 		return ErrInfeasible
@@ -195,7 +179,16 @@ func (s *Set) expandGradient(out, d []float64) {
 // Part is the part of the set within a box. If that is empty the error is a
 // plain [ErrInfeasible].
 func (s *Set) Part(lower, upper []float64) (*Set, error) {
-	return build(s.ctx, s.domain.Within(lower, upper), s.rows)
+	o := *s.Outline
+	o.domain = o.domain.Within(lower, upper)
+	part, err := o.build(s.ctx)
+	if err != nil {
+		return nil, err
+	}
+	if err = part.findStart(); errors.Is(err, errUnstable) {
+		part.start, err = o.anyPoint(s.ctx, MostWork)
+	}
+	return part, err
 }
 
 // Spent is about the multiplications that the set has made so far.
@@ -229,6 +222,18 @@ func (s *Set) Extent() (lower, upper []float64) {
 // Project moves x to the nearest point of the set. It is not for the balls,
 // which use it for the polytope around them.
 func (s *Set) Project(x []float64) error {
+	if err := s.project(x); !errors.Is(err, errUnstable) {
+		return err
+	}
+	q := squares(s.n)
+	floats.ScaleTo(q.Linear, -1, x)
+	out, err := s.solveInside(q, interior.Goal{Tolerance: 1e-12, Work: MostWork})
+	copy(x, out.X)
+	return err
+}
+
+func (s *Set) project(x []float64) error {
+	s.allow(mostCallWork)
 	z := slices.Clone(s.nearest)
 	s.expand(z, x)
 	if reached, err := s.projector.project(s.ctx, z, s.nearest, s.euclidean); !reached || err != nil {

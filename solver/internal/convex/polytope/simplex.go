@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/interior"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
@@ -21,10 +22,10 @@ const (
 )
 
 var (
-	// ErrInfeasible says that no point meets the constraints.
-	ErrInfeasible = errors.New("the constraints are infeasible")
-	errUnstable   = errors.New("the constraints are too close to contradicting or repeating each other to be solved " +
-		"in floating point: rescale the variables, or drop near-copies")
+	// ErrInfeasible says that no point meets the constraints, and ErrUnbounded that they leave a way out.
+	ErrInfeasible = interior.ErrInfeasible
+	ErrUnbounded  = errors.New("the feasible set is unbounded")
+	errUnstable   = interior.ErrUnstable
 )
 
 // program maximises linear functions over a system by the dual simplex method
@@ -36,7 +37,6 @@ type program struct {
 	z       []float64 // the vertex
 	atUpper []bool
 	prices  []float64 // the dual solution
-	proof   []float64 // after ErrInfeasible: the combination of the rows that cannot be 0
 
 	cost, reduced, sum, size []float64
 	candidates               breakpoints
@@ -56,7 +56,7 @@ func (p *program) maximize(ctx context.Context, cost []float64) error {
 	patience := 20 + p.rows/4
 	stalled, nudge := 0, 1e-11
 	mostPivots := 1000 + 200*p.rows // a few for each row are usual, so this many are a cycle
-	for pivots := range mostPivots {
+	for pivots, first := 0, p.spent; pivots < mostPivots && p.spent-first < mostCallWork; pivots++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
@@ -82,7 +82,6 @@ func (p *program) maximize(ctx context.Context, cost []float64) error {
 			}
 			return nil
 		case entering.column < 0:
-			p.proof = p.inverse[leaving]
 			return ErrInfeasible
 		}
 		p.atUpper[p.basic[leaving]] = excess > 0
