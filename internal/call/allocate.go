@@ -58,5 +58,6 @@ func ParseAllocateCall(o *Options) (*AllocateCall, error) {
 	if method := c.Settings.Method; method != continuous.Auto && method != continuous.SCG {
 		o.Refuse("does nothing with method := '"+string(method)+"', whose guarantee does not depend on it", "gamma")
 	}
+	c.noteIdle(o.Given("gamma") && !o.Detailed(), "gamma changes only the guarantee, which scg_allocate_run shows")
 	return c, nil
 }

@@ -2,6 +2,7 @@ package call
 
 import (
 	"context"
+	"math"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver"
@@ -15,7 +16,14 @@ var (
 )
 
 // side declares lower or upper: a number, or a list of one for each variable.
-func side(name, description string) Argument { return number(name, description).list() }
+// It may be infinite on its own side.
+func side(name, description string) Argument {
+	open, rule := math.Inf(1), "a finite number, or 'inf' for none"
+	if name == "lower" {
+		open, rule = -open, "a finite number, or '-inf' for none"
+	}
+	return Text(name, description).must(rule, func(x float64) bool { return x-x == 0 || x == open }).list()
+}
 
 func (o *Options) side(name string) []float64 {
 	if o.Given(name) && len(o.Texts(name)) == 0 {
@@ -30,6 +38,21 @@ type ContinuousCall struct {
 	Upper       []float64
 	Constraints ConstraintTable
 	grouped     bool
+	idle        []string
+}
+
+// noteIdle keeps a notice for an argument that is given but cannot act.
+func (c *ContinuousCall) noteIdle(given bool, notice string) {
+	if given {
+		c.idle = append(c.idle, notice)
+	}
+}
+
+// ReportIdle gives those notices.
+func (c *ContinuousCall) ReportIdle(ctx context.Context) {
+	for _, notice := range c.idle {
+		monitor.Noticef(ctx, "%s", notice)
+	}
 }
 
 func parseContinuousCall(o *Options) ContinuousCall {

@@ -1,6 +1,11 @@
 package call
 
-import "github.com/duckwolfe/duckwolfe/solver/continuous"
+import (
+	"math"
+	"time"
+
+	"github.com/duckwolfe/duckwolfe/solver/continuous"
+)
 
 var Minimize = &Function{
 	Name: "sfw_quadratic",
@@ -10,16 +15,19 @@ var Minimize = &Function{
 		table("terms", termsLayout, Plan, "rows of i, j and coefficient, for coefficient * x_i * x_j; a NULL j makes the term linear").required(),
 		descentSteps,
 		choice("domain", "box", "simplex", "l1", "l2"),
-		side("lower", "the least value of every variable, or a list in the variables' order"),
-		side("upper", "the greatest value of every variable, or a list in the variables' order"),
+		side("lower", "the least value of every variable, or a list in the variables' order; it may be '-inf'"),
+		side("upper", "the greatest value of every variable, or a list in the variables' order; it may be 'inf'"),
 		radius.about("the size of the l1 or l2 ball, the sum of the simplex where NULL is 1, or the missing sides of the box"),
 		constraintsTable, scenarioColumn, descentMethod,
-		tolerance.about("the gap to reach, as a share of the objective's size; NULL is 1e-8"),
+		number("tol", "the gap to reach, as a share of the objective's size; NULL is 1e-8, or with k or least a counted effort").atLeast(0),
 		scenarioBatch,
 		rho("[1, 1, 2/3] with scenarios, else [4, 8, 2/3]"),
 		step.about("[c, offset, power] for the step size; NULL is [2, 8, 1]"),
 		seed.about("fixes the sampled scenarios").at(Solve),
 		perColumn,
+		Count("k", 1, math.MaxInt32, "the most variables that are not 0"),
+		positive("least", "the smallest absolute value of a variable that is not 0"),
+		positive("time_limit", "seconds after which the search under k or least returns its best answer and its true gap").atMost(1e9),
 	},
 	Returns: "variable, x, objective, gap",
 	Example: `WITH risk(i, j, covariance) AS (VALUES ('bonds', 'bonds', 0.01), ('shares', 'shares', 0.04))
@@ -79,6 +87,8 @@ var (
 type MinimizeCall struct {
 	ContinuousCall
 	Region continuous.Region
+	// Sparsity is nil without k and least.
+	Sparsity *continuous.Sparsity
 }
 
 func ParseMinimizeCall(o *Options) (*MinimizeCall, error) {
@@ -88,6 +98,21 @@ func ParseMinimizeCall(o *Options) (*MinimizeCall, error) {
 	if refuseBatchWithoutScenarios(o); c.Settings.Method == continuous.FW {
 		o.Refuse("does nothing with method := 'fw', whose gradient is exact", "batch")
 	}
+	named := c.Settings.Method != continuous.Auto
+	if o.Given("k") || o.Given("least") {
+		c.Sparsity = &continuous.Sparsity{K: o.Int("k"), Least: o.Number("least"), Exhaustive: o.Given("tol") || o.Given("time_limit"),
+			TimeLimit: time.Duration(math.Ceil(o.Number("time_limit") * float64(time.Second)))}
+		if named {
+			o.Refuse("is only for method := 'auto'", "k", "least")
+		}
+	} else if o.Given("tol") && c.Settings.Tolerance == 0 {
+		o.Failf("tol must be above 0, got 0: it may be 0 only with k or least")
+	}
+	c.noteIdle(o.Given("time_limit") && c.Sparsity == nil, "time_limit does nothing without k or least, whose search it ends")
+	c.noteIdle(o.Given("tol") && named && !o.Detailed(),
+		"with a method other than 'auto', tol changes only the status, which sfw_quadratic_run shows")
+	c.noteIdle(c.Settings.Seed != 0 && (!o.Given("scenario_col") || c.Settings.Method == continuous.FW),
+		"seed does nothing here, since no scenario is sampled")
 	return c, nil
 }
 
@@ -95,6 +120,8 @@ func ParseMaximizeCall(o *Options) (*ContinuousCall, error) {
 	refuseBatchWithoutScenarios(o)
 	c := parseAscentCall(o)
 	c.Constraints = o.Constraints()
+	c.noteIdle(c.Settings.Seed != 0 && !o.Given("scenario_col") && c.Settings.Method != continuous.Auto,
+		"seed does nothing here, since no scenario is sampled and only 'auto' makes random starts")
 	return &c, nil
 }
 

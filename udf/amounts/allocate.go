@@ -130,6 +130,7 @@ func allocate(ctx context.Context, shared *call.AllocateCall, held *allocateSink
 	if err != nil {
 		return row, err
 	}
+	c.ReportIdle(ctx)
 	started := time.Now()
 	result, err := continuous.Allocate(ctx, a.Audience, limits, c.Settings)
 	if err != nil {

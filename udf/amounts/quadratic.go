@@ -2,6 +2,7 @@ package amounts
 
 import (
 	"context"
+	"math"
 	"time"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
@@ -47,6 +48,7 @@ func (s *termsSummary) solve(ctx context.Context, c *call.ContinuousCall, held *
 	if err != nil {
 		return nil, nil, err
 	}
+	c.ReportIdle(ctx)
 	started := time.Now()
 	result, err := solve(q.Quadratic, continuous.Limits{Upper: c.Upper, Constraints: constraints, Names: q.variables})
 	if err != nil {
@@ -86,6 +88,9 @@ func minimizeQuadratic(ctx context.Context, c *call.MinimizeCall, held *termsSin
 		func(q continuous.Quadratic, limits continuous.Limits) (*continuous.Result, error) {
 			region := c.Region
 			region.Constraints, region.Names = limits.Constraints, limits.Names
+			if c.Sparsity != nil {
+				return continuous.MinimizeSparse(ctx, q, region, *c.Sparsity, c.Settings)
+			}
 			return continuous.Minimize(ctx, q, region, c.Settings)
 		})
 	summary := &row.Summary
@@ -96,12 +101,22 @@ func minimizeQuadratic(ctx context.Context, c *call.MinimizeCall, held *termsSin
 	for _, point := range result.Trace {
 		summary.Trace = append(summary.Trace, descentTraceRow{point.Iteration, point.Samples, point.Value, point.Elapsed.Seconds()})
 	}
-	if result.Status == continuous.Unproved {
-		monitor.Noticef(ctx, "the quadratic is too large to be proved convex, so its gap is NULL")
-	} else if result.Status != continuous.Converged && c.Settings.Method == continuous.Auto {
-		monitor.Noticef(ctx, "stopped short of tol (%s), with a gap of %.3g", result.Status, result.Gap)
-	}
+	noteShortfall(ctx, c, result)
 	return row, nil
+}
+
+func noteShortfall(ctx context.Context, c *call.MinimizeCall, result *continuous.Result) {
+	switch status := result.Status; {
+	case status == continuous.Unproved:
+		monitor.Noticef(ctx, "the quadratic is too large to be proved convex, so its gap is NULL")
+	case math.IsNaN(result.Gap):
+		monitor.Noticef(ctx, "no gap could be proved over an unbounded set (%s), so it is NULL: give finite lower and upper", status)
+	case status == continuous.TimeLimit:
+		monitor.Noticef(ctx, "time_limit ended the search, with a gap of %.3g", result.Gap)
+	case status == continuous.IterationLimit && c.Sparsity != nil: // the counted effort is the usual end of a search
+	case status != continuous.Converged && c.Settings.Method == continuous.Auto:
+		monitor.Noticef(ctx, "stopped short of tol (%s), with a gap of %.3g", status, result.Gap)
+	}
 }
 
 // maximizeResult is a row of scg_quadratic_run.
