@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"github.com/duckdb/duckdb-go/v2"
@@ -101,4 +102,40 @@ func TestABadSettingIsAnError(t *testing.T) {
 	if _, err := ext.Open("?threads=many"); err == nil {
 		t.Error("want an error")
 	}
+}
+
+func TestAMonitorHearsOnlyItsOwnStatement(t *testing.T) {
+	db := must(ext.Open(""))
+	defer db.Close()
+	db.SetMaxOpenConns(1)
+	must(db.Exec(makeRatings))
+	statement := must(db.Prepare("FROM scg_select(ratings, 1, 5000, method := 'scg', sample := 1)"))
+	var notices, rows, reports [2]atomic.Int64
+	for i := range 2 {
+		must(statement.ExecContext(ext.WithMonitor(t.Context(), ext.Monitor{
+			Notice:   func(string) { notices[i].Add(1) },
+			Scanned:  func(n int) { rows[i].Add(int64(n)) },
+			Progress: func(string, float64) { reports[i].Add(1) },
+		})))
+	}
+	must(statement.ExecContext(ext.WithMonitor(t.Context(), ext.Monitor{})))
+	for i := range 2 {
+		if notices[i].Load() != 1 || rows[i].Load() != 3 || reports[i].Load() == 0 {
+			t.Errorf("run %d: %d notices, %d rows, %d reports", i, notices[i].Load(), rows[i].Load(), reports[i].Load())
+		}
+	}
+}
+
+func TestEachConnectionHasItsOwnNotices(t *testing.T) {
+	db := must(ext.Open(""))
+	defer db.Close()
+	must(db.Exec(makeRatings))
+	sampling, other := must(db.Conn(t.Context())), must(db.Conn(t.Context()))
+	defer sampling.Close()
+	defer other.Close()
+	must(sampling.ExecContext(t.Context(), "FROM scg_select(ratings, 1, sample := 1)"))
+	must(other.ExecContext(t.Context(), "FROM scg_select(ratings, 1)"))
+	const count = "SELECT count(*) FROM duckwolfe_notices()"
+	bestFilm(t, sampling.QueryRowContext(t.Context(), count), "1")
+	bestFilm(t, other.QueryRowContext(t.Context(), count), "0")
 }

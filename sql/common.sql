@@ -2,15 +2,20 @@
 -- too: a user's argument is pasted into a macro, where an alias could capture it.
 
 -- An id as text. A number loses its trailing zeros, so that 2, 2.0 and 2.00 match.
+-- The typed forms, here and below, are quicker to plan.
 CREATE TEMP MACRO duckwolfe_trimmed(text, type) AS
-CASE WHEN regexp_matches(type, '^(DECIMAL|DOUBLE|FLOAT)') THEN regexp_replace(text, '\.0+$|(\.\d*[1-9])0+$', '\1') ELSE text END;
-CREATE TEMP MACRO duckwolfe_text(x) AS duckwolfe_trimmed(x::VARCHAR, typeof(x));
+CASE WHEN regexp_matches(type, '^(DECIMAL|DOUBLE|FLOAT)')
+    THEN regexp_replace(regexp_replace(text, '^\.0+$', '0'), '\.0+$|(\.\d*[1-9])0+$', '\1') ELSE text END;
+CREATE TEMP MACRO duckwolfe_text(x BIGINT) AS x::VARCHAR, (x) AS duckwolfe_trimmed(x::VARCHAR, typeof(x));
+
+-- A key that orders and groups text by its bytes, whatever the collation, and is NULL for any other type.
+CREATE TEMP MACRO duckwolfe_bytes(x BIGINT) AS NULL::BLOB, (x) AS CASE WHEN typeof(x) = 'VARCHAR' THEN encode(x::VARCHAR) END;
 
 -- An id as the solvers take it.
 CREATE TEMP MACRO duckwolfe_id(x INTEGER) AS x::INTEGER, (x BIGINT) AS x::BIGINT, (x UBIGINT) AS x, (x) AS duckwolfe_text(x);
 
 -- A list of ids, or a single one, as a list of text.
-CREATE TEMP MACRO duckwolfe_texts(x) AS list_transform(
+CREATE TEMP MACRO duckwolfe_texts(x VARCHAR[]) AS x::VARCHAR[], (x) AS list_transform(
     coalesce(TRY_CAST(CASE WHEN typeof(x) LIKE '%]' THEN x END AS VARCHAR[]), CASE WHEN x IS NOT NULL THEN [x::VARCHAR] END),
     lambda duckwolfe_x: duckwolfe_trimmed(duckwolfe_x, typeof(x)));
 

@@ -10,12 +10,14 @@
 //	/* per if grouped */ selects from the relation that follows, less its column per unless the call has per_col
 //	/* pass on */        its arguments, as those of a call
 //	/* as a struct */    its arguments, as a STRUCT
-//	/* documentation */  that of every function, as a JSON string
+//	/* in order */       an ORDER BY on the column per, which more keys may follow
+//
+// No setting may change a result, so each key of an ORDER BY says its direction, and
+// one that may be text follows its duckwolfe_bytes.
 package sql
 
 import (
 	"embed"
-	"encoding/json"
 	"fmt"
 	"io/fs"
 	"slices"
@@ -77,9 +79,8 @@ func fill(comment string, f *call.Function) string {
 			f.Main().Name, byStage(f))
 	case "/* applied */":
 		return "duckwolfe_applied(" + byStage(f) + ")"
-	case "/* documentation */":
-		text, _ := json.Marshal(call.Public()) // plain structs cannot fail
-		return statements.Quote(string(text))
+	case "/* in order */":
+		return "ORDER BY duckwolfe_bytes(per) ASC NULLS LAST, per ASC NULLS LAST"
 	}
 	return ""
 }

@@ -42,8 +42,8 @@ var (
 )
 
 // contextStore finds the driver's map from a connection's id to the context of its
-// statement. The driver's own way to that context keeps the first that a plan
-// has seen, so every run of a prepared statement would have to be planned anew.
+// statement. The driver shows that context only to functions registered through it,
+// and to those only the first that a plan has seen.
 // If another version of the driver lacks the map, only monitors go deaf.
 func contextStore(connector *duckdb.Connector) *sync.Map {
 	store := reflect.ValueOf(connector).Elem().FieldByName("ctxStore")

@@ -62,6 +62,7 @@ func (d *Database) Functions() []capi.Function {
 		capi.Scalar[string]{Name: "duckwolfe_rows_sql", Run: EachRow(d.rowsSQL), Parameters: []capi.Parameter{text, anything}},
 		capi.Scalar[string]{Name: "duckwolfe_planned_sql", Run: EachRow(d.plannedSQL), Parameters: []capi.Parameter{text, text, anything}},
 		columnCheck,
+		documentation,
 		capi.Table{Name: "duckwolfe_statement", Bind: d.bindStatement},
 		capi.Scalar[int64]{Name: "duckwolfe_open", Volatile: true, Run: EachRow(d.open),
 			Parameters: []capi.Parameter{handle, text, text, anything, anything, anything}},

@@ -33,7 +33,7 @@ func (d *Database) rowsSQL(arguments []arrow.Array, row int) (string, error) {
 		scan = wholeStage
 	}
 	if p.per != "NULL" {
-		grouping = "GROUP BY " + p.per
+		grouping = fmt.Sprintf("GROUP BY %s, duckwolfe_bytes(%[1]s)", p.per)
 	}
 	return d.Qualified(fmt.Sprintf("SELECT %s AS duckwolfe_per, cast_to_type(NULL, first(%s)) AS duckwolfe_types, "+
 		"duckwolfe_collect(duckwolfe_call, %s, %s) AS duckwolfe_held FROM %s, duckwolfe_%s %s HAVING duckwolfe_held IS NOT NULL",
