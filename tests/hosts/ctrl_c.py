@@ -33,6 +33,16 @@ class Connection:
         self.lib.duckdb_destroy_result(result)
         return value.decode()
 
+    def register_as_arrow(self, name: str, sql: str) -> None:
+        """Shows a query's rows, as Arrow data, under a view, which is how clients register their own tables."""
+        result, schema, array = ctypes.c_void_p(), (ctypes.c_void_p * 9)(), (ctypes.c_void_p * 10)()
+        self.lib.duckdb_query_arrow(self.handle, sql.encode(), ctypes.byref(result))
+        self.lib.duckdb_query_arrow_schema(result, ctypes.byref(ctypes.pointer(schema)))
+        self.lib.duckdb_query_arrow_array(result, ctypes.byref(ctypes.pointer(array)))
+        stream = ctypes.c_void_p()
+        self.lib.duckdb_arrow_array_scan(self.handle, name.encode(), schema, array, ctypes.byref(stream))
+        self.registered = schema, array
+
     def run_in_tasks(self, sql: str) -> None:
         statement, pending = ctypes.c_void_p(), ctypes.c_void_p()
         self.lib.duckdb_prepare(self.handle, sql.encode(), ctypes.byref(statement))
@@ -46,7 +56,8 @@ def main() -> None:
     connection.first_value("LOAD '" + sys.argv[2].replace("'", "''") + "'")
     connection.first_value("CREATE TABLE r AS FROM (VALUES (1, 'Alien', 5), (1, 'Brazil', 4), (2, 'Brazil', 4))")
     best = "SELECT item FROM duckwolfe.scg_select('r', 1)"
-    print(connection.first_value(best))
+    connection.register_as_arrow("frame", "FROM r")
+    print(connection.first_value(best.replace("'r'", "'frame'")))
 
     signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts with it ignored
     delay = 0.5
