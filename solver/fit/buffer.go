@@ -20,16 +20,18 @@ func capacityFor(rows *Rows) int {
 
 func (b *buffer) full() bool { return b.seen > 0 && b.seen >= b.capacity }
 
-// add is Vitter's reservoir algorithm R.
-func (b *buffer) add(rows *Rows) {
+// add is Vitter's reservoir algorithm R. Each row that leaves the buffer or never enters it goes to pass.
+func (b *buffer) add(rows *Rows, pass func(rows *Rows, i int)) {
 	for i := range rows.len() {
 		slot := b.seen
 		if b.seen++; b.seen > b.capacity {
-			slot = b.rng.IntN(b.seen)
+			if slot = b.rng.IntN(b.seen); slot >= b.capacity {
+				pass(rows, i)
+				continue
+			}
+			pass(&b.Rows, slot)
 		}
-		if slot < b.capacity {
-			b.put(slot, rows, i)
-		}
+		b.put(slot, rows, i)
 	}
 }
 
@@ -60,8 +62,8 @@ func (b *buffer) shuffled() (rows Rows) {
 	return rows
 }
 
-// merge draws a sample of the rows that either of two full buffers has seen.
-func (b *buffer) merge(other *buffer) {
+// merge draws a sample of the rows that either of two full buffers has seen, and gives the rest to pass.
+func (b *buffer) merge(other *buffer, pass func(rows *Rows, i int)) {
 	sources := [2]Rows{b.shuffled(), other.shuffled()}
 	left, taken := [2]int{b.seen, other.seen}, [2]int{}
 	b.Rows = Rows{Features: b.Features}
@@ -74,6 +76,13 @@ func (b *buffer) merge(other *buffer) {
 		b.put(slot, &sources[side], taken[side])
 		taken[side]++
 		left[side]--
+	}
+	for i := range max(sources[0].len(), sources[1].len()) {
+		for side := range sources {
+			if taken[side] <= i && i < sources[side].len() {
+				pass(&sources[side], i)
+			}
+		}
 	}
 }
 

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/duckwolfe/duckwolfe/solver"
 )
 
@@ -18,6 +20,7 @@ type stepper struct {
 	u     []float64
 	pilot Result
 	batch int
+	step  solver.Schedule
 
 	pending  Rows
 	values   []float64   // behind the pending dense rows, each followed by its working response
@@ -48,8 +51,41 @@ func newStepper(ctx context.Context, first Rows, problem Problem, settings Setti
 	} else if err = j.prepare(); err == nil {
 		s.u = j.start()
 	}
+	if s.step = settings.Step; err == nil && s.step == (solver.Schedule{}) {
+		s.step, err = s.firstSteps(settings.Method)
+	}
 	j.rows, j.model, j.settings, j.criterion, j.log = Rows{}, nil, settings, problem.criterion(), &logbook{Began: j.log.Began}
 	return s, err
+}
+
+// firstSteps is the paper's schedule, begun late enough for a stream, which has few steps in which to undo one that
+// overshoots. The first is an eighth of the best step from the start towards its vertex on the first rows.
+func (s *stepper) firstSteps(method Method) (solver.Schedule, error) {
+	const paperOffset, pilotOffset, longest = 8, 1000, 1e15
+	n, u := s.rows.len(), s.start()
+	l := line{sweeper: &s.sweeper, criterion: s.criterion, rows: &s.rows, scores: make([]float64, n), changes: make([]float64, n)}
+	var sums Sums
+	w, vertex := s.weights(u), make([]float64, len(u))
+	err := s.sum(&sums, &s.rows, s.criterion, w, s.flat-floats.Dot(s.centre, w), l.scores)
+	if err == nil {
+		floats.AddScaled(sums.Gradient, -sums.Slope, s.centre)
+		floats.Scale(-1, sums.Gradient)
+		err = s.Oracle().Maximize(vertex, s.divide(sums.Gradient))
+	}
+	if err != nil {
+		return solver.Schedule{}, err
+	}
+	move := s.divide(floats.SubTo(vertex, vertex, u))
+	s.rows.predict(l.changes, 0, move, -floats.Dot(s.centre, move))
+	best, err := l.minimum(0, 1, 1e-3)
+	offset := float64(paperOffset)
+	if best > 0 {
+		offset = min(16/best-paperOffset, longest)
+	}
+	if method == Auto { // as if so many steps had already led to the pilot
+		offset += pilotOffset
+	}
+	return solver.Schedule{Scale: 2, Offset: offset, Power: 1}, err
 }
 
 // grow makes room for sparse features that have turned up since the first rows.
@@ -99,14 +135,15 @@ func (s *stepper) flush(features int) error {
 		return nil
 	}
 	s.meanWeight += (s.pending.totalWeight()/float64(n) - s.meanWeight) * float64(n) / float64(s.log.Samples+n)
-	step := s.settings.Step
-	if s.settings.Method == Auto { // the paper's step, as if a thousand had already led to the pilot
-		step = cmp.Or(step, solver.Schedule{Scale: 2, Offset: 8 + 1000, Power: 1})
+	var err error
+	f, steps := &inOrder{stepper: s}, (n+s.batch-1)/s.batch
+	if s.summing && s.settings.leaveTheSteps() { // the finish would not use them
+		s.log.Count(steps, n)
+	} else {
+		err = s.state.SFW(s.ctx, f, s.Oracle(), s.u, solver.Settings{Iterations: steps, Rho: s.settings.Rho, Step: s.step})
 	}
-	f := &inOrder{stepper: s}
-	err := s.state.SFW(s.ctx, f, s.Oracle(), s.u, solver.Settings{Iterations: (n + s.batch - 1) / s.batch, Rho: s.settings.Rho, Step: step})
 	if err == nil && s.summing {
-		err = s.sumModel()
+		f.loss, err = s.sumModel()
 	}
 	if trace := s.log.Points; s.settings.Trace && (trace == nil || 4*s.log.Samples > 5*trace[len(trace)-1].Samples) {
 		s.log.Record(Progress{s.log.Iterations, s.log.Samples, f.loss / s.pending.totalWeight(), math.NaN(), s.log.Elapsed()})
@@ -134,7 +171,7 @@ func (r *inOrder) AddGradient(d []float64, weight float64, u []float64, _ *rand.
 
 // sumModel adds the pending rows to the quadratic model. That is least squares
 // with the curvatures as weights, on the scores that Newton's step asks for.
-func (s *stepper) sumModel() error {
+func (s *stepper) sumModel() (pilotLoss float64, err error) {
 	c := s.criterion
 	c.caution /= 1000
 	n, width := s.pending.len(), s.features
@@ -143,6 +180,7 @@ func (s *stepper) sumModel() error {
 		scores := h[from:min(from+block, n)]
 		s.pending.predict(scores, from, s.pilot.Weights, s.pilot.Intercept)
 		c.evaluate(&t, scores, &s.pending, from)
+		pilotLoss += floats.Sum(t.value)
 		for i, curvature := range t.curvature {
 			s.extended[from+i][width], scores[i] = scores[i]-t.slope[i]/curvature, curvature
 		}
@@ -153,5 +191,5 @@ func (s *stepper) sumModel() error {
 	if err == nil {
 		s.summed.add(found)
 	}
-	return err
+	return pilotLoss, err
 }

@@ -4,28 +4,27 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
-	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
-	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
+	"github.com/duckwolfe/duckwolfe/solver"
 )
 
-// Stream fits a model to rows that pass by once. It steps on them as they
-// come, and keeps only a buffer: a uniform sample of at most 131,072 rows. The
-// buffer shuffles the first rows, and stands in for all if their order spoils
-// the steps. A Stream serves one goroutine; several can be merged.
+// Stream fits a model to rows that pass by once. It steps on them as they come,
+// and keeps only a buffer: a uniform sample of at most 131,072 rows. The buffer
+// shuffles the first rows, judges the steps, and stands in for all the rows if their
+// order spoils those. A Stream serves one goroutine; several can be merged.
 type Stream struct {
 	problem  Problem
 	settings Settings
 	buffer   buffer
 	drift    drift
-	steppers []*stepper // none until the buffer is full; the first takes new rows
-	spoiled  bool       // some steps were thrown away
+	// Once the buffer is full there is a learner, or there are steppers, of which the first takes new rows.
+	learner  *learner
+	steppers []*stepper
+	spoiled  bool // some steps were thrown away
 }
 
 // NewStream starts a fit. Settings.Iterations must be 0, and the method one that uses batches of one size.
@@ -56,7 +55,7 @@ func (s *Stream) Add(ctx context.Context, rows Rows) error {
 	s.drift.add(rows.Target)
 	if b := &s.buffer; !b.full() {
 		head := rows.slice(0, min(rows.len(), b.capacity-b.seen))
-		if b.add(&head); !b.full() {
+		if b.add(&head, nil); !b.full() {
 			return nil
 		}
 		rows = rows.slice(head.len(), rows.len())
@@ -64,12 +63,22 @@ func (s *Stream) Add(ctx context.Context, rows Rows) error {
 			return err
 		}
 	}
-	s.buffer.add(&rows)
-	if s.spoiled {
+	s.buffer.add(&rows, s.pass)
+	if s.spoiled || s.learner != nil {
 		return nil
 	}
 	s.steppers[0].ctx = ctx
 	return s.steppers[0].add(&rows)
+}
+
+// pass teaches the learner a row that is not in the buffer, so that the buffer can judge it.
+func (s *Stream) pass(rows *Rows, i int) {
+	if s.learner != nil && !s.spoiled {
+		if s.buffer.Features > len(s.learner.cells) {
+			s.learner.grow(s.buffer.Features)
+		}
+		s.learner.learn(rows, i)
+	}
 }
 
 func (s *Stream) admit(rows *Rows) error {
@@ -77,8 +86,10 @@ func (s *Stream) admit(rows *Rows) error {
 	switch {
 	case rows.len() == 0:
 		return nil
-	case rows.Packed != nil && (s.problem.Domain != L1 && s.problem.Domain != L2 || s.problem.isCut()):
-		return errors.New("a stream learns its sparse features as it goes, so they need the domain l1 or l2, without lower, upper or constraints")
+	case rows.Packed != nil && (len(s.problem.Constraints) > 0 || len(s.problem.Lower) > 1 || len(s.problem.Upper) > 1):
+		return errors.New("a stream learns its sparse features as it goes, so they take no constraints, and one number for lower or upper")
+	case rows.Packed != nil && !s.settings.leaveTheSteps() && (s.problem.Domain != L1 && s.problem.Domain != L2 || s.problem.isCut()):
+		return errors.New("with a method, batch, rho or step of your own, a stream's sparse features need the domain l1 or l2, without lower or upper")
 	case b.seen == 0:
 		b.capacity = cmp.Or(b.capacity, capacityFor(rows))
 	case rows.denseWidth() != b.denseWidth() || (rows.Packed == nil) != (b.Packed == nil) ||
@@ -89,8 +100,23 @@ func (s *Stream) admit(rows *Rows) error {
 	return nil
 }
 
+// leaveTheSteps says that the settings ask nothing of SFW's steps, so that a stream may do without them.
+func (s *Settings) leaveTheSteps() bool {
+	return s.Method == Auto && s.Batch == 0 && s.Rho == solver.Schedule{} && s.Step == solver.Schedule{}
+}
+
 func (s *Stream) beginSteps(ctx context.Context) error {
 	first := s.buffer.shuffled()
+	if s.settings.leaveTheSteps() && len(s.problem.Constraints) == 0 && (first.Packed != nil || first.Features > mostSummed) {
+		j, err := newJob(quiet(ctx), first, s.problem, s.settings)
+		if err == nil {
+			err = j.checkSides(first.Features)
+		}
+		if err == nil {
+			s.learner, err = newLearner(j, s.settings)
+		}
+		return err
+	}
 	made, err := newStepper(quiet(ctx), first, s.problem, s.settings)
 	if err != nil {
 		return err
@@ -112,16 +138,19 @@ func (s *Stream) SwapClasses() {
 
 // Merge takes over another stream of the same problem, which may not be used again.
 func (s *Stream) Merge(ctx context.Context, other *Stream) error {
-	if s.steppers == nil {
+	if !s.buffer.full() {
 		*s, *other = *other, *s
 	}
-	if other.steppers == nil {
+	if !other.buffer.full() {
 		return s.Add(ctx, other.buffer.Rows)
 	}
 	if err := s.admit(&other.buffer.Rows); err != nil {
 		return err
 	}
-	s.buffer.merge(&other.buffer)
+	if s.learner != nil {
+		s.learner.merge(other.learner)
+	}
+	s.buffer.merge(&other.buffer, s.pass)
 	s.drift.merge(other.drift)
 	s.steppers, s.spoiled = append(s.steppers, other.steppers...), s.spoiled || other.spoiled
 	return nil
@@ -129,152 +158,3 @@ func (s *Stream) Merge(ctx context.Context, other *Stream) error {
 
 // Held is the number of rows in the buffer.
 func (s *Stream) Held() int { return s.buffer.len() }
-
-// Result ends the stream. Its objective is the mean loss over the buffer or,
-// where the squared loss was summed, over all the rows.
-func (s *Stream) Result(ctx context.Context) (result Result, err error) {
-	held, status := s.buffer.shuffled(), Streamed
-	for _, stepper := range s.steppers {
-		if stepper.ctx = ctx; !s.spoiled {
-			err = cmp.Or(err, stepper.flush(held.Features))
-		}
-	}
-	if err != nil {
-		return result, err
-	}
-	stepped, ordered := s.steppers != nil && !s.spoiled, s.steppers != nil && (s.spoiled || s.drift.found())
-	switch {
-	case stepped && s.settings.Method == Auto:
-		result, stepped, err = s.finish(quiet(ctx), held)
-	case stepped && !ordered:
-		result, err = s.steppedModel(ctx, &held)
-	default:
-		stepped = false
-		result, err = Solve(ctx, held, s.problem, s.settings)
-	}
-	if stepped {
-		result.Iterations, result.Trace = 0, s.steppers[0].log.Points
-		for _, stepper := range s.steppers {
-			result.Iterations += stepper.log.Iterations
-		}
-	} else if ordered {
-		status = OrderedStream
-	}
-	for i := range result.Trace {
-		result.Trace[i].Gap = math.NaN()
-	}
-	result.Gap, result.Status = math.NaN(), status
-	return result, err
-}
-
-// steppedModel is the mean of the steppers' iterates, by the rows of each.
-func (s *Stream) steppedModel(ctx context.Context, held *Rows) (model Result, err error) {
-	model.Weights = make([]float64, held.Features)
-	if s.problem.Standardize {
-		model.Deviations = make([]float64, held.Features)
-	}
-	for _, stepper := range s.steppers {
-		share, w := float64(stepper.log.Samples)/float64(s.buffer.seen), stepper.weights(stepper.u)
-		kernel.AddScaled(model.Weights, share, w)
-		kernel.AddScaled(model.Deviations, share, stepper.deviations)
-		model.Intercept += share * stepper.intercept(w)
-		model.Radius += share * stepper.Radius
-	}
-	model.Radius = cmp.Or(s.problem.Radius, model.Radius)
-	if s.problem.Standardize && !s.problem.isCut() { // each stepper had deviations of its own
-		set := space{Problem: s.problem, features: held.Features, deviations: model.Deviations}
-		if err = set.resize(ctx, model.Radius); err != nil {
-			return model, err
-		}
-		u := set.standardized(model.Weights)
-		set.Simple.Project(u)
-		model.Weights = set.weights(u)
-	}
-	model.Objective, err = s.lossOf(ctx, model, held)
-	return model, err
-}
-
-func (s *Stream) lossOf(ctx context.Context, model Result, rows *Rows) (float64, error) {
-	return (&sweeper{ctx: ctx}).meanLoss(rows, s.problem.criterion(), model.Weights, model.Intercept)
-}
-
-// finish gives the model from all the rows, unless a fit to the buffer is clearly better.
-func (s *Stream) finish(ctx context.Context, held Rows) (model Result, fromAll bool, err error) {
-	settings := Settings{Seed: s.settings.Seed, Tolerance: s.settings.Tolerance}
-	if s.steppers[0].summing {
-		if model, err = Solve(ctx, held, s.problem, settings); err == nil {
-			model, err = s.summedModel(ctx, &held, model)
-		}
-		if s.problem.Loss == Squared {
-			return model, true, err
-		}
-	} else {
-		model, err = s.steppedModel(ctx, &held)
-	}
-	if err != nil {
-		return model, false, err
-	}
-	split := held.len() / 5
-	rival, err := Solve(ctx, held.slice(split, held.len()), s.problem, settings)
-	if err != nil {
-		return model, false, err
-	}
-	if worse, err := s.clearlyWorse(ctx, model, rival, held.slice(0, split)); err != nil || !worse {
-		return model, true, err
-	}
-	model, err = Solve(ctx, held, s.problem, s.settings)
-	return model, false, err
-}
-
-// clearlyWorse tests whether model loses to rival by two standard errors.
-func (s *Stream) clearlyWorse(ctx context.Context, model, rival Result, rows Rows) (bool, error) {
-	const pieces = 16
-	margins := make([]float64, pieces)
-	for k := range margins {
-		piece := rows.slice(k*rows.len()/pieces, (k+1)*rows.len()/pieces)
-		ours, err := s.lossOf(ctx, model, &piece)
-		theirs, rivalErr := s.lossOf(ctx, rival, &piece)
-		if err = cmp.Or(err, rivalErr); err != nil {
-			return false, err
-		}
-		margins[k] = ours - theirs
-	}
-	found := spreadOf(margins)
-	return !(found.mean <= 2*math.Sqrt(found.squares/(pieces-1)/pieces)), nil
-}
-
-// summedModel minimises the summed quadratic model, from a fit to the buffer and in its domain.
-func (s *Stream) summedModel(ctx context.Context, held *Rows, model Result) (_ Result, err error) {
-	var m moments
-	for _, stepper := range s.steppers {
-		m.add(stepper.summed)
-	}
-	p := held.Features
-	set := space{Problem: s.problem, features: p, deviations: model.Deviations}
-	if err = set.resize(ctx, model.Radius); err != nil || m.weight == 0 {
-		return model, err
-	}
-	floats.Scale(1/m.weight, m.scatter.Values)
-	hessian := &activeset.Matrix{Size: p}
-	for a := range p {
-		hessian.Values = append(hessian.Values, m.scatter.Row(a)[:p]...)
-	}
-	set.standardizeMatrix(hessian, allOf(p))
-
-	// With −1 for the response, the scatter gives the gradient and twice the loss.
-	const refinements = 3
-	u, g := set.standardized(model.Weights), make([]float64, p+1)
-	for round := 0; err == nil; round++ {
-		model.Weights = slices.Clone(set.weights(u))
-		full := append(model.Weights[:p:p], -1)
-		if err = m.scatter.Times(g, full); round == refinements {
-			model.Intercept, model.Objective = -floats.Dot(m.mean, full), max(0, floats.Dot(g, full)/2)
-			break
-		}
-		err = set.minimize(ctx, hessian, set.divide(g[:p]), u)
-	}
-	if err == nil && s.problem.Loss != Squared {
-		model.Objective, err = s.lossOf(ctx, model, held)
-	}
-	return model, err
-}

@@ -1,0 +1,114 @@
+package fit
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+)
+
+// words makes rows with a few of many features, whose frequencies fall as 1/rank.
+func words(n, features int, loss Loss, scale float64) Rows {
+	rng, rows := rand.New(rand.NewPCG(5, 5)), Rows{Features: features}
+	for range n {
+		var entries []Entry
+		y := 0.3
+		for range 6 {
+			e := Entry{int(math.Pow(float64(features+1), rng.Float64())) - 1, scale * float64(1+rng.IntN(2))}
+			if !slices.ContainsFunc(entries, func(other Entry) bool { return other.Feature == e.Feature }) {
+				entries, y = append(entries, e), y+planted(e.Feature%7)*e.Value/scale
+			}
+		}
+		if y += rng.NormFloat64(); loss.Classifies() {
+			y = math.Copysign(1, y)
+		}
+		rows.Sparse, rows.Target = append(rows.Sparse, entries), append(rows.Target, y)
+	}
+	return rows
+}
+
+// One pass must recover most of what the buffer alone would lose.
+func TestOnePassComesCloseToTheHeldFit(t *testing.T) {
+	for k, p := range []Problem{
+		{Loss: Logistic, Radius: 200}, {Loss: Squared, Radius: 3, Standardize: true}, {Loss: Huber, Radius: 40, Lower: []float64{0}},
+		{Loss: SquaredHinge, Domain: L2, Radius: 3}, {Loss: Logistic, Domain: L2, Radius: 12, NoIntercept: true},
+		{Loss: Huber, Domain: Box, Radius: 0.4}, {Loss: Squared, Domain: Simplex, Radius: 50},
+	} {
+		scale := []float64{1, 1e6, 1e-6}[k%3]
+		if p.Standardize {
+			p.Radius *= scale
+		}
+		p.Radius /= scale
+		rows := words(50_000, 400, p.Loss, scale)
+		r, best := streamed(t, rows, p, Settings{}), mustSolve(t, rows, p, Settings{Tolerance: 1e-4}).Objective
+		buffered := mustSolve(t, rows.slice(0, 4000), p, Settings{Tolerance: 1e-3})
+		over := func(r Result) float64 { return plainLoss(rows, p.Loss, r.Weights, r.Intercept)/best - 1 }
+		if t.Log(over(r), over(buffered)); r.Status != Streamed || over(r) > min(0.01, over(buffered)/4) {
+			t.Errorf("%+v: %s, and %g above the best, where the buffer is %g above", p, r.Status, over(r), over(buffered))
+		}
+	}
+}
+
+func TestOnePassOverWideRows(t *testing.T) {
+	for k, p := range []Problem{{Loss: Logistic, Domain: L2, Radius: 1, Standardize: true}, {Loss: Squared}} {
+		rows := synthetic{rows: 30_000, dense: 260, decades: 3, noise: 1, weighted: k == 0, awkward: true}.generate(4, p.Loss)
+		r := streamed(t, rows, p, Settings{})
+		if p.Radius = r.Radius; r.Status != Streamed || excess(t, rows, p, r) > 0.01 {
+			t.Errorf("%+v: %s, and %g above the best", p, r.Status, excess(t, rows, p, r))
+		}
+	}
+}
+
+func TestSparseRowsInOrder(t *testing.T) {
+	source, p := words(40_000, 400, Logistic, 1), Problem{Loss: Logistic, Radius: 200}
+	for want, key := range map[Status]func(i int) int{
+		Streamed:      func(i int) int { return source.Sparse[i][0].Feature },
+		OrderedStream: func(i int) int { return int(source.Target[i]) },
+	} {
+		order := allOf(source.len())
+		slices.SortStableFunc(order, func(a, b int) int { return key(a) - key(b) })
+		var rows Rows
+		rows.pick(&source, order)
+		if r := streamed(t, rows, p, Settings{}); r.Status != want || excess(t, rows, p, r) > map[Status]float64{Streamed: 0.02, OrderedStream: 0.2}[want] {
+			t.Errorf("want %s: got %s, and %g above the best", want, r.Status, excess(t, rows, p, r))
+		}
+	}
+}
+
+func TestSFWOnAStreamBeatsAConstantOrSaysSo(t *testing.T) {
+	rows, p := words(40_000, 400, Logistic, 1), Problem{Loss: Logistic, Radius: 3000}
+	flat := mustSolve(t, rows, Problem{Loss: Logistic, Radius: 1e-9}, Settings{}).Objective
+	if r := streamed(t, rows, p, Settings{Method: SFW}); r.Status != Streamed || r.Objective > 0.9*flat {
+		t.Errorf("%s, with the loss %v where a constant has %v", r.Status, r.Objective, flat)
+	}
+	settings := Settings{Method: SFW}
+	settings.Step.Scale, settings.Step.Offset, settings.Step.Power = 2, 8, 1
+	if r := streamed(t, rows, p, settings); r.Status != WorseThanConstant || r.Objective < flat {
+		t.Errorf("long steps: %s, with the loss %v where a constant has %v", r.Status, r.Objective, flat)
+	}
+}
+
+// The fence's weights meet the conditions for a minimum: a projected gradient step leaves them where they are.
+func TestFenceMinimisesParabolas(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 3))
+	for round := range 200 {
+		s := space{Problem: Problem{Domain: domains[round%4]}, features: 1 + rng.IntN(9)}
+		if err := s.resize(t.Context(), math.Exp(3*rng.NormFloat64())); err != nil {
+			t.Fatal(err)
+		}
+		parabolas, f := make([]parabola, s.features), newFence(&s.Problem)
+		for i := range parabolas {
+			parabolas[i] = parabola{rng.NormFloat64(), math.Exp(rng.NormFloat64()), math.Exp(rng.NormFloat64())}
+		}
+		price, err := f.price(parabolas, s.Radius, float64(round%3)*rng.Float64(), 1e-12)
+		u, moved := make([]float64, s.features), make([]float64, s.features)
+		for i, p := range parabolas {
+			w := f.least(i, p, price)
+			u[i], moved[i] = p.unit*w, p.unit*w-(p.a*w-p.z)/p.unit
+		}
+		s.Simple.Project(moved)
+		if err != nil || !slices.EqualFunc(u, moved, func(a, b float64) bool { return math.Abs(a-b) < 1e-9*(1+s.Radius) }) {
+			t.Fatalf("%s of radius %v: %v moves to %v (%v)", s.Domain, s.Radius, u, moved, err)
+		}
+	}
+}
