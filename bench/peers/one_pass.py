@@ -29,13 +29,14 @@ def load() -> tuple[Any, Any]:
 
 
 def sgd(x: Any, y: Any) -> tuple[Any, float]:
-    fitted = SGDClassifier(loss="log_loss", alpha=1e-6, max_iter=1, tol=None, random_state=0).fit(x, y)
+    fitted = SGDClassifier(loss="log_loss", alpha=1e-7, learning_rate="constant", eta0=0.01, max_iter=1, tol=None,
+                           random_state=0).fit(x, y)
     return fitted.coef_[0], fitted.intercept_[0]
 
 
 def ftrl_pass(starts: Any, features: Any, y: Any) -> Any:
     """FTRL-Proximal (McMahan and others, 2013) for values of 1, with no penalty. The intercept is last."""
-    alpha, beta = 0.1, 1.0
+    alpha, beta = 0.2, 1.0
     z, root, w = numpy.zeros(FEATURES + 1), numpy.zeros(FEATURES + 1), numpy.zeros(FEATURES + 1)
     for row in range(len(y)):
         start, end = starts[row], starts[row + 1]

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
 // learner fits sparse or wide rows in one pass, with work that follows a row's entries.
@@ -110,6 +111,9 @@ func (l *learner) view(rows *Rows, i int) (features []int32, x []float64) {
 
 // learn takes one step, on row i.
 func (l *learner) learn(rows *Rows, i int) {
+	if i+1 < len(rows.Packed) && len(l.cells) > 0 { // waiting for rare features' cells would take half the time
+		kernel.Prefetch(&l.cells[0].z, rows.Packed[i+1].Features)
+	}
 	features, x := l.view(rows, i)
 	l.w = slices.Grow(l.w[:0], len(x))
 	w, weight := l.w[:len(x)], rows.weight(i)/l.meanWeight

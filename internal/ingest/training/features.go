@@ -104,15 +104,7 @@ func (d *decoder) codeKeys(sourceIndex int, p *Page) error {
 		return err
 	}
 	defer d.keyColumn.Forget()
-	listed := d.listed[:0]
-	for row, skipped := range p.skip {
-		if !skipped {
-			for at, to := v.span(row); at < to; at++ {
-				listed = append(listed, int32(at))
-			}
-		}
-	}
-	d.listed = listed
+	listed := d.usedElements(v, p.skip)
 	codes := column.Resize(&d.keyCodes[sourceIndex], len(listed))
 	d.mu.Lock()
 	err := d.sources[sourceIndex].keys.Encode(codes, &d.keyColumn, listed)
@@ -120,8 +112,32 @@ func (d *decoder) codeKeys(sourceIndex int, p *Page) error {
 	if d.mu.Unlock(); err != nil {
 		return err
 	}
-	for i, local := range codes {
-		codes[i] = int32(p.Width + known[local])
+	if last := len(known) - 1; p.Width > 0 || last >= 0 && known[last] != last { // else each code is its own feature
+		for i, local := range codes {
+			codes[i] = int32(p.Width + known[local])
+		}
 	}
 	return nil
+}
+
+// usedElements lists the places in a MAP's values of the rows that are not skipped. Usually that is all, in order.
+func (d *decoder) usedElements(v *view, skip []bool) (listed []int32) {
+	for len(d.listed) < len(v.values) {
+		d.listed = append(d.listed, int32(len(d.listed)))
+	}
+	start, end := 0, 0 // of the run that is not yet listed
+	for row, skipped := range skip {
+		if skipped {
+			continue
+		}
+		if from, to := v.span(row); from == end {
+			end = to
+		} else if from < to {
+			listed, start, end = append(listed, d.listed[start:end]...), from, to
+		}
+	}
+	if listed == nil {
+		return d.listed[start:end]
+	}
+	return append(listed, d.listed[start:end]...)
 }
