@@ -11,6 +11,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/lowest"
@@ -26,6 +27,8 @@ type VectorsOptions struct {
 	MaxValues int
 	// Always lists ids to hold even if they are not in the sample. They then weigh 0.
 	Always []string
+	// Relevance says that the third column is no weight but a relevance, which may be negative.
+	Relevance bool
 }
 
 // VectorsCollector gathers batches whose columns are an id, a list of numbers
@@ -36,6 +39,8 @@ type VectorsCollector struct {
 	ids           *ids.Dictionary
 	held          []vector // by the id's code
 	sampler       lowest.Sampler
+	slab          hugepages.Slab[float32]
+	narrow        []float32 // scratch
 	dimension     int
 	firstID       string // of a row with that dimension
 	rows, skipped int
@@ -137,7 +142,9 @@ func (c *VectorsCollector) check(rowIDs *ids.Column, row int, values []float64, 
 				"correct such rows or filter them out", rowIDs.Text(row), value, largestValue)
 		}
 	}
-	if !(weight >= 0 && weight <= largestValue) {
+	if c.options.Relevance && !(math.Abs(weight) <= largestValue) {
+		return fmt.Errorf("the relevance of id %q is %v, but must be a finite number: correct such rows or filter them out", rowIDs.Text(row), weight)
+	} else if !c.options.Relevance && !(weight >= 0 && weight <= largestValue) {
 		return fmt.Errorf("the weight of id %q is %v, but must be a finite number and not negative", rowIDs.Text(row), weight)
 	}
 	return nil
@@ -157,9 +164,14 @@ func (c *VectorsCollector) hold(rowIDs *ids.Column, row int, values []float64, w
 	if err := c.ids.Encode(code[:], rowIDs, []int32{int32(row)}); err != nil {
 		return err
 	}
-	v := vector{narrow: make([]float32, len(values)), weight: weight}
-	if !narrowExactly(v.narrow, values) {
-		v.narrow, v.wide = nil, slices.Clone(values)
+	v, narrow := vector{weight: weight}, column.Resize(&c.narrow, len(values))
+	switch {
+	case !narrowExactly(narrow, values):
+		v.wide = slices.Clone(values)
+	case c.options.Sample > 0 || c.sampler.Sampled(): // the row may yet be dropped, and a slab would keep its memory
+		v.narrow = slices.Clone(narrow)
+	default:
+		v.narrow = append(c.slab.Take(len(narrow))[:0], narrow...)
 	}
 	return c.place(code[0], v)
 }
@@ -210,54 +222,4 @@ func (c *VectorsCollector) cut() {
 	}
 	c.ids, _ = c.ids.Select(kept)
 	c.held = permute(c.held, kept)
-}
-
-// Vectors are collected rows, numbered by increasing id.
-type Vectors struct {
-	// Held rows of Dimension numbers each are in memory.
-	Held, Dimension int
-	Weights         []float64
-	// Rows counts the source's rows, with the Skipped ones that had a NULL.
-	Rows, Skipped int
-	Sampled       bool
-
-	ids  *ids.Dictionary
-	held []vector
-}
-
-// Finish ends the collection; the collector must not be used again.
-func (c *VectorsCollector) Finish() *Vectors {
-	c.cut()
-	order := c.ids.Order()
-	v := &Vectors{Held: len(order), Dimension: c.dimension, Rows: c.rows, Skipped: c.skipped, Sampled: c.sampler.Sampled(),
-		held: permute(c.held, order)}
-	v.ids, _ = c.ids.Select(order)
-	for row, held := range v.held {
-		if v.ids.Hash(int32(row), c.options.Seed) > c.sampler.Limit() {
-			held.weight = 0
-		}
-		v.Weights = append(v.Weights, held.weight)
-	}
-	*c = VectorsCollector{}
-	return v
-}
-
-// Read writes a row's coordinates.
-func (v *Vectors) Read(row int, into []float64) {
-	copy(into, v.held[row].wide)
-	for i, value := range v.held[row].narrow {
-		into[i] = float64(value)
-	}
-}
-
-// DropCoordinates frees them; Read must not be called afterwards.
-func (v *Vectors) DropCoordinates() { v.held = nil }
-
-// ID is a row's id as SQL prints it.
-func (v *Vectors) ID(row int) string { return v.ids.Text(int32(row)) }
-
-// Find is the number of the row with an id.
-func (v *Vectors) Find(id string) (row int, found bool) {
-	code, found := v.ids.Find(id)
-	return int(code), found
 }

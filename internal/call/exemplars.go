@@ -6,20 +6,16 @@ var Exemplars = &Function{
 	Arguments: []Argument{
 		source(vectorsLayout, "rows of an id and a vector, which is a LIST or ARRAY of numbers"),
 		picks.about("the most rows to pick; NULL only with a budget"),
-		iterations.about("iterations; NULL is 100"),
+		iterations.about("iterations; NULL is 100, or fewer for under 450 rows"),
 		choice("metric", "cosine", "euclidean").at(Scan),
-		columnName("id_col", "the id column; NULL takes the first that no option names"),
-		columnName("vector_col", "the vector column; NULL takes the next"),
+		idColumn, vectorColumn,
 		number("redundancy", "how much similar picks are penalised; at 1, two equal picks cost what one row is worth").atLeast(0).or("0").at(Scan),
 		selectMethod,
 		batch.about("rows sampled in each iteration; NULL is 24"),
 		selectRho, seed,
 		sample.about("keep only this many rows, drawn as they stream past"),
 		rowWeights, perColumn,
-		itemsTable.about("a table of the candidates, with the id first"),
-		categoryColumn, quota, quotaColumn, costColumn, budget,
-		include.about("a list of ids that must be picked"),
-		exclude.about("a list of ids that must not be picked"),
+		vectorItems, categoryColumn, quota, quotaColumn, costColumn, budget, includeIDs, excludeIDs,
 	},
 	Returns: "rank, item, gain, value, bound",
 	Example: `WITH points AS (SELECT i, [cos(i), sin(i)] FROM range(100) t(i)) FROM scg_exemplars(points, 4);`,
@@ -38,3 +34,12 @@ var vectorsLayout = &Layout{Roles: []Role{
 	{"vector", "vector_col", AsIs, ByPosition},
 	{"weight", "weight_col", AsNumber, OnlyIfNamed},
 }}
+
+// The arguments that scg_diversify shares.
+var (
+	idColumn     = columnName("id_col", "the id column; NULL takes the first that no option names")
+	vectorColumn = columnName("vector_col", "the vector column; NULL takes the next")
+	vectorItems  = itemsTable.about("a table of the candidates, with the id first")
+	includeIDs   = include.about("a list of ids that must be picked")
+	excludeIDs   = exclude.about("a list of ids that must not be picked")
+)

@@ -9,7 +9,7 @@ import (
 // curvature is 1 − min over items of f(j | all the others) / f({j}), over the
 // items that can be picked.
 func (r *run) curvature() float64 {
-	if _, everyPair := r.f.(objective.Sketcher); everyPair || !r.traits.Monotone || r.traits.Estimated || r.traits.Negated {
+	if _, everyPair := r.f.(objective.Pacer); everyPair || !r.traits.Monotone || r.traits.Estimated || r.traits.Negated {
 		return math.NaN()
 	}
 	all := r.f.NewSet(r.ctx, false)

@@ -8,6 +8,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver/internal/branch"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/exact"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
@@ -21,6 +22,8 @@ func (r *run) quickProofWork() int {
 	work := min(usual, mostPasses*r.traits.PassWork)
 	if r.traits.Items <= fewItems {
 		work = forFew
+	} else if _, dense := r.f.(objective.Pacer); dense { // its nodes are dear, and have only their gains for a bound
+		return 0
 	}
 	if r.traits.Estimated || work < leastPasses*r.traits.PassWork {
 		return 0

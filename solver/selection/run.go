@@ -101,8 +101,9 @@ func (r *run) fillDefaults() {
 		oracleWork += pivots * len(r.limits.Rows.Index)
 		s.Iterations = cmp.Or(s.Iterations, min(max(mostSteps/4, r.effort()/oracleWork), mostSteps))
 	}
-	if _, sketched := r.f.(objective.Sketcher); sketched { // each sample is itself a pass over the items
-		s.Batch, s.Iterations = cmp.Or(s.Batch, 24), cmp.Or(s.Iterations, 100)
+	if f, paced := r.f.(objective.Pacer); paced {
+		iterations, batch := f.Pace(r.limits.Groups[0].Quota)
+		s.Iterations, s.Batch = cmp.Or(s.Iterations, iterations), cmp.Or(s.Batch, batch)
 	}
 	// Fewer samples or steps are too noisy to round, and more change the rounded set little.
 	const leastBatch, mostBatch, leastSteps, mostSteps = 16, 4096, 200, 2000
@@ -124,9 +125,7 @@ const (
 func (r *run) random(stream uint64) *rand.Rand { return rand.New(rand.NewPCG(r.settings.Seed, stream)) }
 
 func (r *run) solve() (polish.Answer, error) {
-	if f, sketched := r.f.(objective.Sketcher); sketched && r.settings.Method == Auto {
-		return r.autoOnSketches(f)
-	} else if r.settings.Method == Auto {
+	if r.settings.Method == Auto {
 		return r.auto()
 	}
 	s := polish.NewSearch(r.ctx, r.f, r.limits)

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/exemplars"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
@@ -112,6 +113,9 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 	r, err := newRun(ctx, problem, settings)
 	if err != nil {
 		return nil, err
+	}
+	if f, ok := problem.Function.f.(*exemplars.Function); ok {
+		return r.solveVectors(f)
 	}
 	answer, err := r.solve()
 	if err != nil {

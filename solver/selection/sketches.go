@@ -1,17 +1,21 @@
 package selection
 
 import (
+	"errors"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
-	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/bound"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/exact"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/exemplars"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/vectors"
 )
 
-// mostCompared is the most items of a costly function that are all compared with
-// one another. Beyond it, time has to grow no faster than the items do.
+// mostCompared is the most vectors on which auto runs the paper's solver and greedy
+// whole. Beyond it the solver takes a sample, so that time grows no faster than the rows do.
 const mostCompared = 4096
 
 // costly reports whether finding every item's gain takes too long.
@@ -20,84 +24,124 @@ func (r *run) costly() bool {
 	return sketched && r.traits.Items > mostCompared
 }
 
-// autoOnSketches is auto for a function that is too slow to search: it starts
-// from the paper's solver, and from greedy where that is affordable, and
-// searches sparse sketches of the function around the best set so far.
-func (r *run) autoOnSketches(f objective.Sketcher) (polish.Answer, error) {
-	round, err := r.relax(r.ctx, r.continuousMethod())
+// solveVectors is Solve for exemplars, which are too slow to search but through sketches.
+func (r *run) solveVectors(f *exemplars.Function) (_ *Result, err error) {
+	if r.hasBonus || r.limits.Rows != nil || r.settings.Alternatives > 1 {
+		return nil, errors.New("exemplars take no bonus, constraints, overlapping quotas or alternatives: use a table of distances for those")
+	}
+	if f, err = f.Remembering(r.ctx); err != nil {
+		return nil, err
+	}
+	r.f = f
+	answer, err := r.searchVectors(exemplars.NewSearch(r.ctx, f, r.limits, r.random(firstSearchStream)))
+	if err != nil {
+		return nil, err
+	}
+
+	r.noteFewer(answer)
+	result := &r.result
+	for _, pick := range f.Rank(r.ctx, slices.Concat(r.limits.Forced, answer.Items), r.random(sketchStream)) {
+		result.Picks, result.Value = append(result.Picks, Pick(pick)), pick.Value
+	}
+	result.Bound = max(result.Value, r.reported(r.prover.Bound()))
+	result.Elapsed, result.Trace = r.log.Elapsed(), r.log.Points
+	sampled := r.costly() && r.settings.Method == Auto
+	if result.Curvature, result.Guarantee = math.NaN(), math.NaN(); r.settings.Details && !sampled {
+		result.Guarantee = r.guarantee(result.Curvature)
+	}
+	if err := r.ctx.Err(); err != nil {
+		return nil, err
+	}
+	return result, nil
+}
+
+// noteFewer tells of picks that the limits allow and the penalty does not.
+func (r *run) noteFewer(answer polish.Answer) {
+	if r.traits.Monotone {
+		return
+	}
+	room, picked := r.limits.NewRoom(), make([]bool, r.traits.Items)
+	for _, item := range answer.Items {
+		room.Take(item)
+		picked[item] = true
+	}
+	for item := range picked {
+		if !picked[item] && room.Fits(item) {
+			monitor.Noticef(r.ctx, "picked fewer rows than the limits allow, since redundancy would take off more than another adds: lower it to get more")
+			return
+		}
+	}
+}
+
+// searchVectors runs the method, and then the proof that the settings ask for.
+func (r *run) searchVectors(search *exemplars.Search) (answer polish.Answer, err error) {
+	asked := r.asked()
+	proving := asked.Work == 0
+	if r.settings.Method == Auto {
+		answer, err = r.autoOnSketches(search)
+	} else if answer, err = r.solve(); proving && err == nil {
+		search.Offer(answer.Items)
+	}
+	if err != nil || !proving {
+		if err == nil && r.prover.Bound() >= r.traits.Ceiling && !r.prover.Settles(answer.Value) {
+			monitor.Noticef(r.ctx, "bound is only the most that value can ever be: pass tol for a real one, which compares all pairs of rows")
+		}
+		return answer, err
+	}
+	bound, err := search.Tighten(r.prover.Bound()-r.traits.Error, asked.Tol, asked.Deadline)
+	r.prover.Offer(bound)
+	late := !asked.Deadline.IsZero() && time.Now().After(asked.Deadline)
+	if short := err == nil && !search.Within(r.prover.Bound()-r.traits.Error, asked.Tol); short && late {
+		r.noteTimeLimit(exact.Result{TimedOut: true})
+	} else if short {
+		monitor.Noticef(r.ctx, "bound could not be brought within tol of value, since the rows are too many for branch and bound: "+
+			"raise tol, or pass sample := %d", mostCompared)
+	}
+	return search.Answer(), err
+}
+
+// autoOnSketches starts from the paper's solver, and from greedy where that is affordable, and improves the better.
+func (r *run) autoOnSketches(search *exemplars.Search) (polish.Answer, error) {
+	rounded, err := r.relaxVectors(search)
 	if err != nil {
 		return polish.Answer{}, err
 	}
-	best := polish.Answer{Items: round(), Value: math.Inf(-1)} // it may not even be feasible yet
-	if !r.costly() {
+	var hints []int
+	if search.Offer(rounded); !r.costly() {
 		s := polish.NewSearch(r.ctx, r.f, r.limits)
 		r.greedy(s, false)
-		greedy := s.Answer()
-		s.Repair(best.Items)
-		if best = s.Answer(); !best.Beats(greedy) {
-			best = greedy
+		search.Offer(s.Answer().Items)
+		hints = slices.Concat(rounded, s.Answer().Items)
+	}
+	if !search.Tiny() {
+		if err := search.Improve(hints); err != nil {
+			return polish.Answer{}, err
 		}
 	}
-
-	const rounds, leastProgress = 10, 1e-3
-	rng := r.random(sketchStream)
-	for i := 0; i < rounds && !r.prover.Settles(best.Value); i++ {
-		monitor.From(r.ctx).Progress("polishing", float64(i)/rounds)
-		set := slices.Concat(r.limits.Forced, best.Items)
-		candidates := r.freeItems()
-		if r.costly() {
-			if candidates, err = f.Suggest(r.ctx, set, r.limits.Free, rng); err != nil {
-				return best, err
-			}
-		}
-		before := best.Value
-		if best, err = r.searchSketch(f, best, slices.Compact(slices.Sorted(slices.Values(slices.Concat(set, candidates))))); err != nil {
-			return best, err
-		}
-		if best.Value <= before+leastProgress*math.Abs(best.Value) {
-			break
-		}
-	}
-	return best, nil
+	bound, err := search.Prove()
+	r.prover.Offer(bound)
+	return search.Answer(), err
 }
 
-func (r *run) freeItems() (items []int) {
-	for item, free := range r.limits.Free {
-		if free {
-			items = append(items, item)
-		}
-	}
-	return items
-}
-
-// searchSketch searches among the candidates. A sketch flatters sets far from
-// the one that it was made around, so the function itself has the last word.
-func (r *run) searchSketch(f objective.Sketcher, best polish.Answer, candidates []int) (polish.Answer, error) {
-	sketch, offset, err := f.Sketch(r.ctx, slices.Concat(r.limits.Forced, best.Items), candidates)
-	if err != nil {
-		return best, err
-	}
-	on := &run{ctx: r.ctx, f: sketch, traits: sketch.Traits(), limits: r.limits, settings: r.settings, prover: bound.NewProver(sketch, r.limits)}
-	s := polish.NewSearch(r.ctx, sketch, r.limits)
-	s.Repair(best.Items)
-	var found [][]int
-	if math.IsInf(best.Value, -1) {
-		found = append(found, s.Answer().Items)
-	}
-	s.Descend(s.Work() + 2*on.effort())
-	found = append(found, s.Answer().Items)
+// relaxVectors runs the paper's solver and rounds its point.
+func (r *run) relaxVectors(search *exemplars.Search) ([]int, error) {
 	if !r.costly() {
-		found = append(found, on.proveAndExplore(s).Items)
-		r.prover.Offer(offset + on.prover.Bound())
+		round, err := r.relax(r.ctx, r.continuousMethod())
+		return round(), err
 	}
-	for _, items := range found {
-		value, err := f.Value(r.ctx, slices.Concat(r.limits.Forced, items), r.traits.Terms)
-		if err != nil {
-			return best, err
-		}
-		if value > best.Value {
-			best = polish.Answer{Items: items, Value: value}
+	// The samples can tell only so many picks from chance. The search adds the rest, where rows are badly served.
+	const samplesPerPick = 16
+	part := *r
+	f, within, rows := search.Sample(mostCompared)
+	within.Groups = slices.Clone(within.Groups)
+	within.Groups[0].Quota = min(within.Groups[0].Quota, 1+saturatingProduct(r.settings.Iterations, r.settings.Batch)/samplesPerPick)
+	part.f, part.traits, part.limits = f, f.Traits(), within
+	round, err := part.relax(r.ctx, r.continuousMethod())
+	if r.log, r.result.Iterations = part.log, part.result.Iterations; r.settings.Details {
+		r.result.Fractional = make([]float64, r.traits.Items)
+		for item, amount := range part.result.Fractional {
+			r.result.Fractional[rows[item]] = amount
 		}
 	}
-	return best, nil
+	return vectors.Gather(rows, round()), err
 }

@@ -4,7 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/exemplars"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/vectors"
 )
 
 // Metric names a similarity of a row u to an exemplar j.
@@ -13,7 +14,7 @@ type Metric string
 // The metrics.
 const (
 	Cosine    Metric = "cosine"    // max(0, cos(u, j)); 0 if either is the zero vector
-	Euclidean Metric = "euclidean" // max(0, |u − mean|² − |u − j|²)
+	Euclidean Metric = "euclidean" // |u − mean|² − |u − j|², which makes the problem k-medoids
 )
 
 // Vectors are rows to be represented by a few of their own.
@@ -21,6 +22,9 @@ type Vectors struct {
 	Rows, Dimension int
 	// Read writes a row's coordinates. It may be called from several goroutines at once.
 	Read func(row int, into []float64)
+	// Reuse, if set, gives Dimension numbers of memory that the function may overwrite and keep for a
+	// row, or nil. It is asked once the row has been read for the last time, and saves a copy of them all.
+	Reuse func(row int) []float32
 	// Weights has one weight for each row. Nil means that all are 1.
 	Weights []float64
 	// Metric is Cosine if empty.
@@ -31,12 +35,12 @@ type Vectors struct {
 }
 
 // FromVectors makes the function that is the weighted mean, over the rows, of
-// the highest similarity to a pick. It copies the vectors, as float32, and holds
-// no matrix of similarities.
+// the highest similarity to a pick. It copies the vectors, as float32 unless
+// Euclidean ones would lose digits, and holds no matrix of similarities.
 func FromVectors(ctx context.Context, v Vectors) (Function, error) {
 	if v.Metric != "" && v.Metric != Cosine && v.Metric != Euclidean {
 		return Function{}, fmt.Errorf("unknown metric %q", v.Metric)
 	}
-	rows := objective.Rows{Len: v.Rows, Dimension: v.Dimension, Read: v.Read, Weights: v.Weights}
-	return wrap(objective.Exemplars(ctx, rows, v.Metric == Euclidean, v.Redundancy))
+	rows := vectors.Source{Len: v.Rows, Dimension: v.Dimension, Read: v.Read, Reuse: v.Reuse}
+	return wrap(exemplars.New(ctx, rows, v.Weights, v.Metric == Euclidean, v.Redundancy))
 }

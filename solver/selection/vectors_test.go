@@ -31,16 +31,32 @@ func (c *cloud) similarity(u, j int) float64 {
 	if c.Metric == Cosine {
 		return max(0, floats.Dot(a, b)/floats.Norm(a, 2)/floats.Norm(b, 2))
 	}
-	return max(0, math.Pow(floats.Distance(a, c.mean, 2), 2)-math.Pow(floats.Distance(a, b, 2), 2))
+	saved := 0.0
+	for i := range a {
+		saved += (a[i]-c.mean[i])*(a[i]-c.mean[i]) - (a[i]-b[i])*(a[i]-b[i])
+	}
+	return saved
+}
+
+// emptyValue is what a row is worth with no pick: for Euclidean, as if one were just over the cloud's diameter away.
+func (c *cloud) emptyValue(u int) float64 {
+	if c.Metric == Cosine {
+		return 0
+	}
+	radius := 0.0
+	for j := range c.rows {
+		radius = max(radius, c.similarity(j, j))
+	}
+	return c.similarity(u, u) - 4.01*radius
 }
 
 func (c *cloud) value(set uint) (total float64) {
 	for u := range c.rows {
-		best := 0.0
+		best := c.emptyValue(u)
 		for j := range c.rows {
 			if set>>j&1 == 1 {
 				if best = max(best, c.similarity(u, j)); j != u && set>>u&1 == 1 {
-					total -= c.Redundancy * c.similarity(u, j) / 2
+					total -= c.Redundancy * max(0, c.similarity(u, j)) / 2
 				}
 			}
 		}
@@ -68,6 +84,9 @@ func TestExemplarsAgainstBruteForce(t *testing.T) {
 		set := maskOf(picked(result))
 		if !in.feasible(set) || math.Abs(result.Value-c.value(set)) > 1e-6 || result.Bound < optimum {
 			t.Errorf("trial %d: %+v, but that set is worth %v and the best %v", trial, result, c.value(set), optimum)
+		}
+		if proved := solve(t, f, in.limits, Settings{Tol: new(0.0)}); math.Abs(proved.Value-optimum) > 1e-5 || proved.Bound > optimum+1e-4 {
+			t.Errorf("trial %d: proved %+v, but the best is %v", trial, proved, optimum)
 		}
 		if result.Value > optimum-1e-5 {
 			optimal++

@@ -53,10 +53,20 @@ func BenchmarkRoofline(b *testing.B) {
 		})
 	}
 
-	tile, queries, panels := ones[float32](TileQueries*256), ones[float32](TileQueries*128), ones[float32](256*128)
-	arithmetic("Dots", 2*TileQueries*256*128, 8, peak.Multiply, func() { dotsAVX2(&tile[0], 256, &queries[0], 128, &panels[0], 256/PanelWidth) })
-	if wide {
-		arithmetic("Dots-AVX512", 2*TileQueries*256*128, 16, peak.MultiplyWide, func() { Dots(tile, 256, queries, panels) })
+	const columns, dimension = 256, 128
+	tile, panels, points := ones[float32](TileRows*columns), ones[float32](columns*dimension), [TileRows][]float32{}
+	for r := range points {
+		points[r] = ones[float32](dimension)
+	}
+	chosen, queries, hasAVX512 := FirstRows(columns/PanelWidth), ones[float32](TileQueries*dimension), wide
+	tileOfDots := func() { Dots(tile, columns, queries, panels) }
+	distances := func() { Distances(tile, columns, &points, &points, panels, chosen) }
+	wide = false
+	arithmetic("Dots", 2*TileQueries*columns*dimension, 8, peak.Multiply, tileOfDots)
+	arithmetic("Distances", 2*TileRows*columns*dimension, 8, peak.Multiply, distances)
+	if wide = hasAVX512; wide {
+		arithmetic("Dots-AVX512", 2*TileQueries*columns*dimension, 16, peak.MultiplyWide, tileOfDots)
+		arithmetic("Distances-AVX512", 2*TileRows*columns*dimension, 16, peak.MultiplyWide, distances)
 	}
 	const stride, packedRows = 104, 48
 	gram, packed := make([]float64, stride*stride), ones[float64](packedRows*stride)
@@ -67,9 +77,10 @@ func BenchmarkRoofline(b *testing.B) {
 	memory("Scale", 8*items, func() { Scale(x, 1) })
 	memory("AddScaled", 16*items, func() { AddScaled(x, 0, y) })
 	memory("AtLeast", 8*items, func() { AtLeast(reached, x, 2) })
-	similarities, floors := ones[float32](256), ones[float32](256)
-	memory("Above", 8*256, func() { Above(reached, similarities, 0, floors) })
-	memory("AddExcess", 16*256, func() { AddExcess(x[:256], 1, similarities, floors, 0) })
+	memory("Dot", 16*items, func() { Dot(x, y) })
+	costs, prices := [TileRows][]float32(slices.Collect(slices.Chunk(tile, columns))), [TileRows]float32{}
+	memory("Below", 4*columns, func() { Below(reached, costs[0], 0) })
+	memory("AddShortfalls", (4*TileRows+8)*columns, func() { AddShortfalls(x[:columns], &costs, &prices, &prices) })
 
 	const users = 6000
 	pools, raters, stars := make([]Pool, users), FirstRows(users), ones[float32](users)

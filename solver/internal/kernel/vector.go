@@ -52,33 +52,3 @@ func AtLeast(out []int32, x []float64, floor float64) []int32 {
 	}
 	return out[:found]
 }
-
-// Above is AtLeast for the indices where x − less exceeds floors.
-func Above(out []int32, x []float32, less float32, floors []float32) []int32 {
-	out, floors = out[:len(x)], floors[:len(x)]
-	done, found := wholeBlocks(len(x)), 0
-	if done > 0 {
-		found = aboveAVX2(out, x[:done], less, floors)
-	}
-	for i := done; i < len(x); i++ {
-		if x[i]-less > floors[i] {
-			out[found] = int32(i)
-			found++
-		}
-	}
-	return out[:found]
-}
-
-// AddExcess adds factor × max(0, x − less − floor) to dst.
-func AddExcess(dst []float64, factor float64, x, less []float32, floor float32) {
-	x, less = x[:len(dst)], less[:len(dst)]
-	done := wholeBlocks(len(dst))
-	if done > 0 {
-		addExcessAVX2(dst[:done], factor, x, less, floor)
-	}
-	for i := done; i < len(dst); i++ {
-		if excess := x[i] - less[i] - floor; excess > 0 {
-			dst[i] += float64(factor * float64(excess))
-		}
-	}
-}

@@ -10,9 +10,3 @@ func addScaledAVX2(dst []float64, factor float64, x []float64)
 
 //go:noescape
 func atLeastAVX2(out []int32, x []float64, floor float64) int
-
-//go:noescape
-func aboveAVX2(out []int32, x []float32, less float32, floors []float32) int
-
-//go:noescape
-func addExcessAVX2(dst []float64, factor float64, x []float32, less []float32, floor float32)

@@ -25,7 +25,9 @@ type Prover struct {
 func NewProver(f objective.Function, l *limits.Limits) *Prover {
 	p := &Prover{f: f, traits: f.Traits(), limits: l, oracle: l.NewOracle(true)}
 	p.lowest = p.traits.Ceiling
-	p.linear(p.traits.Base+p.baseError(), f.Singles())
+	if _, onlyBounds := f.(objective.Sketcher); !onlyBounds {
+		p.linear(p.traits.Base+p.baseError(), f.Singles())
+	}
 	return p
 }
 

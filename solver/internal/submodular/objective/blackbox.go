@@ -103,3 +103,7 @@ func (s *blackBoxSet) become(items []int) float64 {
 	s.items, s.value = items, s.total(items)
 	return s.value - before
 }
+
+func without(items []int, item int) []int {
+	return slices.DeleteFunc(items, func(other int) bool { return other == item })
+}

@@ -13,7 +13,7 @@ import (
 // location on negative ratings, which lose no digits as "the largest less each"
 // would. With an infinite limit it is Strict: a set must reach every user.
 func Distance(ctx context.Context, table *ratings.Table, limit float64) (Function, error) {
-	if err := checkWeights(table.Users, table.Weights); err != nil {
+	if err := CheckWeights(table.Users, table.Weights); err != nil {
 		return nil, err
 	}
 	matrix, err := nearestFirst(ctx, table, limit)

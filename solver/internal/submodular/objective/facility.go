@@ -12,7 +12,7 @@ import (
 
 // FacilityLocation is f(S) = Σ_u w_u · max of r_uj over j in S.
 func FacilityLocation(ctx context.Context, table *ratings.Table) (Function, error) {
-	if err := checkWeights(table.Users, table.Weights); err != nil {
+	if err := CheckWeights(table.Users, table.Weights); err != nil {
 		return nil, err
 	}
 	matrix, err := sparse.Build(ctx, table, sparse.Rules{})

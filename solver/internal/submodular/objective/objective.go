@@ -5,7 +5,6 @@ package objective
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 
 	"github.com/duckwolfe/duckwolfe/solver"
 )
@@ -109,17 +108,20 @@ type Starter interface {
 // Batcher is a Set that finds several gains for the price of one.
 type Batcher interface {
 	GainsOf(items []int) []float64
+	// BatchSize is how many.
+	BatchSize() int
 }
 
 // Sketcher is a Function whose every gain takes a pass over all its terms.
 type Sketcher interface {
 	// Value is f(set), estimated from mostTerms of the terms if there are more.
 	Value(ctx context.Context, set []int, mostTerms int) (float64, error)
-	// Suggest lists items that might improve on a set, most of them free ones.
-	Suggest(ctx context.Context, set []int, free []bool, rng *rand.Rand) ([]int, error)
-	// Sketch returns a quick function g and a constant c such that f ≤ c + g on
-	// sets of candidates, mostly with equality near the given set.
-	Sketch(ctx context.Context, set, candidates []int) (g Function, c float64, err error)
+}
+
+// Pacer is a Function of vectors, whose every sample is itself a pass over the items.
+type Pacer interface {
+	// Pace is the usual number of iterations, and of samples in each, for at most so many picks.
+	Pace(picks int) (iterations, batch int)
 }
 
 // Extender is a Function that can compute its multilinear extension exactly.

@@ -17,7 +17,7 @@ type pooled[V sparse.Real] struct {
 }
 
 func pool(ctx context.Context, table *ratings.Table, c curve, transform func(float64) float64) (Function, error) {
-	if err := checkWeights(table.Users, table.Weights); err != nil {
+	if err := CheckWeights(table.Users, table.Weights); err != nil {
 		return nil, err
 	}
 	matrix, err := sparse.Build(ctx, table, sparse.Rules{Sum: true, Transform: transform})

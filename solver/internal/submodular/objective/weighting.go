@@ -17,7 +17,8 @@ type weighting struct {
 	total      float64
 }
 
-func checkWeights(users int, weights []float64) error {
+// CheckWeights reports what is wrong with the weights of so many users; nil means that all are 1.
+func CheckWeights(users int, weights []float64) error {
 	if users == 0 {
 		return errors.New("there are no users")
 	}

@@ -63,9 +63,8 @@ func (q *queue) refresh(set objective.Set, size int, score func(item int, gain f
 		q.sink(0)
 		return 1
 	}
-	const batch = 12
 	var items []int
-	for ; len(*q) > 0 && len(items) < batch && int((*q)[0].size) != size; q.pop() {
+	for ; len(*q) > 0 && len(items) < batcher.BatchSize() && int((*q)[0].size) != size; q.pop() {
 		items = append(items, int((*q)[0].item))
 	}
 	for i, gain := range batcher.GainsOf(items) {

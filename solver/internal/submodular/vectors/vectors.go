@@ -1,98 +1,161 @@
-// Package vectors stores vectors for quick dot products of many with many.
+// Package vectors holds vectors for quick squared distances of many to many.
 package vectors
 
 import (
 	"context"
+	"math"
 
-	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
+	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
-// Store holds vectors in the panels of kernel.Dots.
-type Store struct {
+// Space is numbered vectors, in float32 or float64. It is never changed.
+type Space struct {
 	Len, Dimension int
-	panels         []float32
+	// All is the numbers from 0 to Len − 1.
+	All    []int
+	narrow [][]float32
+	wide   [][]float64
+	// matrix, if set, has every distance, in rows of whole panels.
+	matrix []float32
 }
 
-// NewStore returns n zero vectors.
-func NewStore(n, dimension int) *Store {
-	return &Store{n, dimension, make([]float32, roundUp(n, kernel.PanelWidth)*dimension)}
-}
-
-func roundUp(n, multiple int) int { return (n + multiple - 1) / multiple * multiple }
-
-// strided starts at a vector's first coordinate; the others follow PanelWidth apart.
-func (s *Store) strided(vector int) []float32 {
-	return s.panels[vector/kernel.PanelWidth*kernel.PanelWidth*s.Dimension+vector%kernel.PanelWidth:]
-}
-
-// Set writes a vector.
-func (s *Store) Set(vector int, values []float32) {
-	to := s.strided(vector)
-	for i, value := range values {
-		to[i*kernel.PanelWidth] = value
+// AddTo adds weight × a vector to sum.
+func (s *Space) AddTo(sum []float64, weight float64, row int) {
+	if s.wide != nil {
+		kernel.AddScaled(sum, weight, s.wide[row])
+		return
+	}
+	for i, value := range s.narrow[row][:len(sum)] {
+		sum[i] += float64(weight * float64(value))
 	}
 }
 
-// Get reads a vector.
-func (s *Store) Get(vector int, values []float32) {
-	from := s.strided(vector)
-	for i := range values {
-		values[i] = from[i*kernel.PanelWidth]
+// Hash is the same for equal vectors.
+func (s *Space) Hash(row int) uint64 {
+	if s.wide != nil {
+		return hash(s.wide[row])
 	}
+	return hash(s.narrow[row])
 }
 
-// Queries are vectors in the groups of kernel.Dots.
-type Queries struct {
-	Len    int
-	groups [][]float32
+func hash[V kernel.Real](values []V) (h uint64) {
+	for _, value := range values {
+		h = (h ^ math.Float64bits(float64(value)+0)) * 0x9e3779b97f4a7c15
+		h ^= h >> 32
+	}
+	return h
 }
 
-// NewQueries makes n queries, each written by fill.
-func NewQueries(n, dimension int, fill func(query int, values []float32)) Queries {
-	q, values := Queries{Len: n}, make([]float32, dimension)
-	for query := range n {
-		if query%kernel.TileQueries == 0 {
-			q.groups = append(q.groups, make([]float32, dimension*kernel.TileQueries))
-		}
-		fill(query, values)
-		for i, value := range values {
-			q.groups[len(q.groups)-1][i*kernel.TileQueries+query%kernel.TileQueries] = value
-		}
+// Remembering returns the space with all its distances found once, if they are few enough to stay in the cache.
+func (s *Space) Remembering(ctx context.Context) (*Space, error) {
+	const mostRows = 2048
+	if s.Len > mostRows || s.matrix != nil {
+		return s, nil
 	}
-	return q
-}
-
-// Stretch is how many stored vectors Scan takes at a time: few enough to stay
-// in the cache while every query passes over them.
-const Stretch = 256
-
-// Stretches is the number of stretches in the store.
-func (s *Store) Stretches() int { return (s.Len + Stretch - 1) / Stretch }
-
-// Scan shows visit the dot products of each query with each stretch of the
-// store, which starts at the vector from. One goroutine sees all of a stretch,
-// query by query; different stretches are visited at once.
-func (s *Store) Scan(ctx context.Context, q Queries, visit func(query, from int, dots []float32)) error {
-	const leastShared = 1 << 22 // multiplications that are worth waking another core for
-	if s.Len*s.Dimension*len(q.groups)*kernel.TileQueries < leastShared {
-		ctx = parallel.WithWorkers(ctx, 1)
-	}
-	tiles := make([][]float32, parallel.Workers(ctx))
-	return parallel.Ranges(ctx, s.Len, Stretch, func(worker, from, to int) {
-		if tiles[worker] == nil {
-			tiles[worker] = make([]float32, kernel.TileQueries*Stretch)
-		}
-		tile, panels := tiles[worker], s.panels[from*s.Dimension:roundUp(to, kernel.PanelWidth)*s.Dimension]
-		for query := 0; query < q.Len; query++ {
-			row := query % kernel.TileQueries
-			if row == 0 {
-				if ctx.Err() != nil {
-					return
-				}
-				kernel.Dots(tile, Stretch, q.groups[query/kernel.TileQueries], panels)
-			}
-			visit(query, from, tile[row*Stretch:][:to-from])
+	all, with := s.Pack(s.All), *s
+	stride := all.Padded()
+	with.matrix = hugepages.Make[float32](s.Len * stride)
+	return &with, s.Scan(ctx, s.All, all, func(t *Tile) {
+		for i, row := range t.Rows {
+			copy(with.matrix[row*stride+t.Column(0):], t.Costs[i])
 		}
 	})
+}
+
+// Columns are vectors in the panels of kernel.Distances. The last panel is
+// filled up with vectors that are infinitely far from every row.
+type Columns struct {
+	// Rows says which vector each column is.
+	Rows []int
+	// Panels is the numbers of all the panels.
+	Panels []int32
+	narrow []float32
+	wide   []float64
+	// whole says that the columns are the space's rows in their order.
+	whole bool
+}
+
+// Padded is the number of columns in all the panels.
+func (c *Columns) Padded() int { return len(c.Panels) * kernel.PanelWidth }
+
+func panelsFor(columns int) []int32 {
+	return kernel.FirstRows((columns + kernel.PanelWidth - 1) / kernel.PanelWidth)
+}
+
+// Pack copies some of the vectors.
+func (s *Space) Pack(rows []int) *Columns {
+	// Looking a distance up is quicker than finding it again, unless the rows are many for their coordinates.
+	const rowsPerCoordinate = 12
+	c := &Columns{Rows: rows, Panels: panelsFor(len(rows)), whole: len(rows) == s.Len && &rows[0] == &s.All[0]}
+	switch {
+	case s.matrix != nil && (c.whole || s.Len < rowsPerCoordinate*s.Dimension):
+	case s.wide != nil:
+		c.wide = pack[float64](len(rows), s.Dimension, func(i int) []float64 { return s.wide[rows[i]] })
+	default:
+		c.narrow = pack[float32](len(rows), s.Dimension, func(i int) []float32 { return s.narrow[rows[i]] })
+	}
+	return c
+}
+
+// Point makes one column of any point.
+func (s *Space) Point(point []float64) *Columns {
+	c, only := &Columns{Panels: panelsFor(1)}, func(int) []float64 { return point }
+	if s.wide != nil {
+		c.wide = pack[float64](1, s.Dimension, only)
+	} else {
+		c.narrow = pack[float32](1, s.Dimension, only)
+	}
+	return c
+}
+
+func pack[To, From kernel.Real](columns, dimension int, vector func(column int) []From) []To {
+	const width = kernel.PanelWidth
+	padded := (columns + width - 1) / width * width
+	panels := make([]To, padded*dimension)
+	for column := range padded {
+		lane := panels[column/width*width*dimension+column%width:]
+		if column >= columns {
+			lane[0] = To(math.Inf(1))
+			continue
+		}
+		for i, value := range vector(column) {
+			lane[i*width] = To(value)
+		}
+	}
+	return panels
+}
+
+// Subset is some of the vectors, numbered anew. It shares their memory.
+func (s *Space) Subset(rows []int) *Space {
+	return &Space{Len: len(rows), Dimension: s.Dimension, All: numbers(len(rows)), narrow: Gather(s.narrow, rows), wide: Gather(s.wide, rows)}
+}
+
+// Gather is the values at some places, or nil if there are no values.
+func Gather[T any](values []T, places []int) []T {
+	if values == nil {
+		return nil
+	}
+	gathered := hugepages.Make[T](len(places))
+	for i, place := range places {
+		gathered[i] = values[place]
+	}
+	return gathered
+}
+
+func numbers(n int) []int {
+	all := hugepages.Make[int](n)
+	for i := range all {
+		all[i] = i
+	}
+	return all
+}
+
+// Filled is n copies of a value. Fresh memory is far quicker to fill in huge pages.
+func Filled[T any](n int, value T) []T {
+	values := hugepages.Make[T](n)
+	for i := range values {
+		values[i] = value
+	}
+	return values
 }

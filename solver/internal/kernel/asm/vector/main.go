@@ -14,8 +14,6 @@ func main() {
 	scale()
 	addScaled()
 	atLeast()
-	above()
-	addExcess()
 	build.Generate()
 }
 
@@ -71,16 +69,6 @@ func addScaled() {
 	build.RET()
 }
 
-func at32(slice, index reg.Register, offset int) operand.Mem {
-	return operand.Mem{Base: slice, Index: index, Scale: 4, Disp: 4 * offset}
-}
-
-func broadcast32(name string) reg.VecVirtual {
-	all := build.YMM()
-	build.VBROADCASTSS(build.Load(build.Param(name), build.XMM()), all)
-	return all
-}
-
 func atLeast() {
 	const lessOrEqual = 2
 	build.TEXT("atLeastAVX2", build.NOSPLIT, "func(out []int32, x []float64, floor float64) int")
@@ -90,20 +78,6 @@ func atLeast() {
 		reached := build.YMM()
 		build.VCMPPD(operand.U8(lessOrEqual), at(x, i, part), floor, reached)
 		build.VMOVMSKPD(reached, bits)
-	})
-}
-
-func above() {
-	const greater, width = 14, 2 * lanes
-	build.TEXT("aboveAVX2", build.NOSPLIT, "func(out []int32, x []float32, less float32, floors []float32) int")
-	build.Pragma("noescape")
-	x, less, floors := base("x"), broadcast32("less"), base("floors")
-	listHits(width, func(i reg.Register, part int, bits reg.Register) {
-		value := build.YMM()
-		build.VMOVUPS(at32(x, i, width*part), value)
-		build.VSUBPS(less, value, value)
-		build.VCMPPS(operand.U8(greater), at32(floors, i, width*part), value, value)
-		build.VMOVMSKPS(value, bits)
 	})
 }
 
@@ -134,26 +108,5 @@ func listHits(width int, test func(i reg.Register, part int, bits reg.Register))
 		build.Label("next")
 	})
 	build.Store(found, build.ReturnIndex(0))
-	build.RET()
-}
-
-func addExcess() {
-	build.TEXT("addExcessAVX2", build.NOSPLIT, "func(dst []float64, factor float64, x, less []float32, floor float32)")
-	build.Pragma("noescape")
-	dst, factor, x, less, floor, zero := base("dst"), broadcast("factor"), base("x"), base("less"), broadcast32("floor"), build.XMM()
-	build.VXORPS(zero, zero, zero)
-	eachBlock("dst", func(i reg.Register) {
-		for part := range unroll {
-			excess, sum := build.XMM(), build.YMM()
-			build.VMOVUPS(at32(x, i, lanes*part), excess)
-			build.VSUBPS(at32(less, i, lanes*part), excess, excess)
-			build.VSUBPS(floor.AsX(), excess, excess)
-			build.VMAXPS(zero, excess, excess)
-			build.VCVTPS2PD(excess, sum)
-			build.VMULPD(factor, sum, sum)
-			build.VADDPD(at(dst, i, part), sum, sum)
-			build.VMOVUPD(sum, at(dst, i, part))
-		}
-	})
 	build.RET()
 }

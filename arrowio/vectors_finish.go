@@ -1,0 +1,70 @@
+package arrowio
+
+import (
+	"slices"
+
+	"github.com/apache/arrow-go/v18/arrow"
+
+	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
+)
+
+// Vectors are collected rows, numbered by increasing id.
+type Vectors struct {
+	// Held rows of Dimension numbers each are in memory.
+	Held, Dimension int
+	Weights         []float64
+	// Rows counts the source's rows, with the Skipped ones that had a NULL.
+	Rows, Skipped int
+	Sampled       bool
+
+	ids  *ids.Dictionary
+	held []vector
+}
+
+// Finish ends the collection; the collector must not be used again.
+func (c *VectorsCollector) Finish() *Vectors {
+	c.cut()
+	order := c.ids.Order()
+	v := &Vectors{Held: len(order), Dimension: c.dimension, Rows: c.rows, Skipped: c.skipped, Sampled: c.sampler.Sampled(),
+		held: permute(c.held, order)}
+	v.ids, _ = c.ids.Select(order)
+	v.Weights = slices.Grow(v.Weights, v.Held)
+	for row, held := range v.held {
+		if v.ids.Hash(int32(row), c.options.Seed) > c.sampler.Limit() {
+			held.weight = 0
+		}
+		v.Weights = append(v.Weights, held.weight)
+	}
+	*c = VectorsCollector{}
+	return v
+}
+
+// Read writes a row's coordinates.
+func (v *Vectors) Read(row int, into []float64) {
+	copy(into, v.held[row].wide)
+	narrow := v.held[row].narrow
+	into = into[:len(narrow)]
+	for i, value := range narrow {
+		into[i] = float64(value)
+	}
+}
+
+// Reuse hands a row's memory over, as Dimension numbers to overwrite. That row must not be read again.
+func (v *Vectors) Reuse(row int) []float32 {
+	if held := v.held[row]; held.wide != nil {
+		return arrow.GetData[float32](arrow.GetBytes(held.wide))[:v.Dimension]
+	}
+	return v.held[row].narrow
+}
+
+// DropCoordinates frees them; Read must not be called afterwards.
+func (v *Vectors) DropCoordinates() { v.held = nil }
+
+// ID is a row's id as SQL prints it.
+func (v *Vectors) ID(row int) string { return v.ids.Text(int32(row)) }
+
+// Find is the number of the row with an id.
+func (v *Vectors) Find(id string) (row int, found bool) {
+	code, found := v.ids.Find(id)
+	return int(code), found
+}

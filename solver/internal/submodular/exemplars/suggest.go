@@ -1,0 +1,98 @@
+package exemplars
+
+import (
+	"math"
+	"slices"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
+)
+
+// forCost divides what an item is worth by its cost, if there is a budget.
+func (s *Search) forCost(worth float64, item int) float64 {
+	if s.limits.Cost == nil {
+		return worth
+	}
+	return worth / max(s.limits.Cost[item], 1e-100)
+}
+
+// promising draws free rows that are far from the picks, as k-means++ does. Under
+// a budget half are drawn for their cost, and under quotas half go to the groups by their picks.
+func (s *Search) promising(count int) []int {
+	f, l, served := s.f, s.limits, s.best
+	usual := f.weight / float64(f.space.Len) // a row of no weight may still serve its neighbours
+	need := func(row int) float64 {
+		return indicator(l.Free[row] && f.serves(row)) * (f.weights[row] + usual) * float64(served.rows[row].cost[0])
+	}
+	if l.Cost == nil && len(l.Groups) == 1 {
+		rows, _, _ := lottery(s.rng, f.space.Len, count, need)
+		return rows
+	}
+	shares, totals := slices.Repeat([]float64{1}, len(l.Groups)), make([]float64, len(l.Groups))
+	for _, pick := range served.picks {
+		shares[l.GroupOf[pick]]++
+	}
+	for row, group := range l.GroupOf {
+		totals[group] += s.forCost(need(row), row)
+	}
+	plain, _, _ := lottery(s.rng, f.space.Len, count/2, need)
+	fitting, _, _ := lottery(s.rng, f.space.Len, count-count/2, func(row int) float64 {
+		return shares[l.GroupOf[row]] * s.forCost(need(row), row) / max(totals[l.GroupOf[row]], math.SmallestNonzeroFloat64)
+	})
+	return s.others(plain, fitting)
+}
+
+// central lists, for each cell, the free rows nearest its mean, which would serve
+// it best, and the nearest of those that could simply take its pick's place.
+func (s *Search) central(each int) []int {
+	const mostAveraged = 1024 // beyond which the mean hardly moves
+	f, l, served := s.f, s.limits, s.best
+	rows, starts := served.byCell(f.space.All)
+	found := make([][]int, len(served.picks))
+	s.spent += rowWork * f.space.Len
+	_ = parallel.Ranges(f.space.Sharing(s.ctx, 2*kernel.PanelWidth*f.space.Len), len(found), 1, func(_, cell, _ int) {
+		members, pick := rows[starts[cell]:starts[cell+1]], served.picks[cell]
+		mean, weight := make([]float64, f.space.Dimension), 0.0
+		for i := 0; i < len(members); i += 1 + len(members)/mostAveraged {
+			f.space.AddTo(mean, f.weights[members[i]], members[i])
+			weight += f.weights[members[i]]
+		}
+		if weight == 0 {
+			return
+		}
+		kernel.Scale(mean, 1/weight)
+		anyFree, alike := shortlist{limit: float32(math.Inf(1))}, shortlist{limit: float32(math.Inf(1))}
+		point := f.space.Point(mean)
+		for t := range f.space.Tiles(s.ctx, members, 0, len(members), point, point.Panels) {
+			for line, row := range t.Rows {
+				if l.Free[row] && served.rows[row].cost[0] > 0 {
+					anyFree.consider(t.Costs[line][0], row, each)
+					if l.GroupOf[row] == l.GroupOf[pick] && (l.Cost == nil || l.Cost[row] <= l.Cost[pick]) {
+						alike.consider(t.Costs[line][0], row, each)
+					}
+				}
+			}
+		}
+		for _, o := range slices.Concat(anyFree.offers, alike.offers) {
+			found[cell] = append(found[cell], int(o.item()))
+		}
+	}) // whoever cancels drops the result
+	return slices.Concat(found...)
+}
+
+func (l *shortlist) consider(cost float32, item, keep int) {
+	if cost < l.limit {
+		l.offers = append(l.offers, newOffer(cost, item))
+		l.trim(keep)
+	}
+}
+
+// others merges lists of rows, and leaves out the picks.
+func (s *Search) others(lists ...[]int) []int {
+	rows, picks := slices.Concat(lists...), slices.Sorted(slices.Values(s.best.picks))
+	slices.Sort(rows)
+	return slices.DeleteFunc(slices.Compact(rows), func(row int) bool {
+		_, picked := slices.BinarySearch(picks, row)
+		return picked
+	})
+}
