@@ -19,7 +19,7 @@ const Bars = "bars"
 
 const (
 	// MostBars is what an image has room to label.
-	MostBars        = 30
+	MostBars        = 24
 	longestBarLabel = 36
 )
 
@@ -80,7 +80,7 @@ func (c *Chart) barsText(screen Screen) string {
 	)
 	for i, s := range c.series {
 		for _, p := range s.points {
-			label := render.Clip(c.barName(p.Y), min(longestBarLabel, screen.Width/3))
+			label := render.Clip(c.barName(p.Y), min(longestBarLabel, screen.Width/min(3, 1+len(c.series))))
 			if s.name != "" {
 				label += ", " + render.Clip(s.name, screen.Width/6)
 			}
