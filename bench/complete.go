@@ -27,10 +27,12 @@ func init() {
 		prepare: prepareMovieLensModel,
 		ours:    timedSQL("duckwolfe", topChecksum+"sfw_top('${DATA}/ml1m-model.parquet', 10, '${DATA}/ml1m.parquet')"),
 		peer: timedSQL("plain SQL", topChecksum+`(
-			WITH model AS (FROM '${DATA}/ml1m-model.parquet'), lists AS (
-				SELECT r.id AS row_id, min_by(c.id, (-(r.bias + c.bias + list_dot_product(r.factors, c.factors)), c.id), 10) AS best
-				FROM (FROM model WHERE side = 'row') r CROSS JOIN (FROM model WHERE side = 'column') c
-				ANTI JOIN '${DATA}/ml1m.parquet' seen(person, item) ON person = r.id AND item = c.id GROUP BY ALL)
+			WITH model AS (FROM '${DATA}/ml1m-model.parquet'), pairs AS (
+				SELECT r.id AS row_id, c.id, r.bias + c.bias + list_dot_product(r.factors, c.factors) AS prediction
+				FROM (FROM model WHERE side = 'row') r, (FROM model WHERE side = 'column') c
+			), lists AS (
+				SELECT row_id, max_by(id, prediction, 10) AS best
+				FROM pairs ANTI JOIN '${DATA}/ml1m.parquet' ON person = row_id AND item = id GROUP BY row_id)
 			SELECT row_id, generate_subscripts(best, 1) AS rank, unnest(best) AS column_id FROM lists)`),
 		target: target{speedup: 10, valueAtLeast: 1, valueAtMost: 1},
 	})

@@ -31,11 +31,12 @@ func (m *Model) Top(ctx context.Context, n int, seen [][]int32) ([][]Pick, error
 		if tiles[worker] == nil {
 			tiles[worker] = make([]float32, kernel.TileQueries*blockColumns)
 		}
-		rankings := make([]ranking, to-from)
+		rankings, room := make([]ranking, to-from), min(2*n, len(m.Columns))
 		for k := range rankings {
 			r := &rankings[k]
-			if r.row, r.n, r.floor = m.Rows[from+k], n, math.Inf(-1); seen != nil {
-				r.seen = slices.Sorted(slices.Values(seen[from+k]))
+			if *r = (ranking{row: m.Rows[from+k], n: n, picks: make([]Pick, 0, room), floor: math.Inf(-1)}); seen != nil {
+				r.seen = slices.Clone(seen[from+k])
+				slices.Sort(r.seen)
 			}
 		}
 		s.rank(ctx, rankings, tiles[worker])
@@ -111,9 +112,11 @@ func (s *screen) rank(ctx context.Context, rankings []ranking, tile []float32) {
 
 func (s *screen) offer(r *ranking, from int, cosines []float32) {
 	biases, lengths := s.biases[from:][:len(cosines)], s.lengths[from:][:len(cosines)]
+	length, rounded, floor := r.length, s.cosineRounded, r.floor
 	for k, cosine := range cosines {
-		if !(biases[k]+r.length*lengths[k]*(float64(cosine)+s.cosineRounded) < r.floor) {
+		if !(biases[k]+length*lengths[k]*(float64(cosine)+rounded) < floor) {
 			r.try(from+k, s.columns[from+k])
+			floor = r.floor
 		}
 	}
 }

@@ -28,6 +28,9 @@ func readSeen(groups *bridge.ByGroup[seenPairs], batch arrow.RecordBatch) error 
 		seen *seenPairs
 	)
 	rows, columns, n := batch.Column(0), batch.Column(1), int(batch.NumRows())
+	if batch.NumCols() == 2 && n > 0 {
+		groups.At(last).listed = make([]int32, 0, n)
+	}
 	for row := range n {
 		if column.IsNull(rows, row) || column.IsNull(columns, row) {
 			continue
@@ -68,12 +71,21 @@ func placesOf(listed *ids.Dictionary, side *savedSide) []int32 {
 
 // columnsByRow is nil if there are no pairs.
 func (s *seenPairs) columnsByRow(ctx context.Context, m *savedMatrix) ([][]int32, error) {
-	if s == nil {
+	if s == nil || len(s.listed) == 0 {
 		return nil, nil
 	}
 	rows, columns := placesOf(&s.ids[0], &m.rows), placesOf(&s.ids[1], &m.columns)
 	asColumns, asRows := placesOf(&s.ids[0], &m.columns), placesOf(&s.ids[1], &m.rows)
 	byRow, known, swapped := make([][]int32, len(m.rows.profiles)), 0, 0
+	counts := make([]int, len(rows))
+	for _, code := range s.codes[0] {
+		counts[code]++
+	}
+	for code, i := range rows {
+		if i >= 0 {
+			byRow[i] = make([]int32, 0, counts[code])
+		}
+	}
 	for k, first := range s.codes[0] {
 		second := s.codes[1][k]
 		if i, j := rows[first], columns[second]; i >= 0 && j >= 0 {
