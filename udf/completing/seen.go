@@ -2,59 +2,83 @@ package completing
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
-	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
+	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
 )
 
-// seenPairs is one group's pairs that sfw_top leaves out: the rows, and then the columns.
-type seenPairs struct {
-	listed []int32 // rows of the table
-	ids    [2]ids.Dictionary
-	codes  [2][]int32
+// seenSink collects the pairs that sfw_top leaves out. Each thread has a part.
+type seenSink struct {
+	parts  []*bridge.ByGroup[seenPairs]
+	pair   [2]ids.Column
+	listed []int32
 }
 
-// readSeen takes a batch of row, column and perhaps group. A pair with a NULL leaves nothing out.
-func readSeen(groups *bridge.ByGroup[seenPairs], batch arrow.RecordBatch) error {
-	var (
-		pair [2]ids.Column
-		last bridge.Text
-		seen *seenPairs
-	)
-	rows, columns, n := batch.Column(0), batch.Column(1), int(batch.NumRows())
-	if batch.NumCols() == 2 && n > 0 {
-		groups.At(last).listed = make([]int32, 0, n)
+// seenPairs is some of one group's pairs: their rows, and then their columns.
+type seenPairs struct {
+	ids   [2]ids.Dictionary
+	codes [][2][]int32 // in blocks, so that none is copied as they grow
+}
+
+func openSeen(context.Context, *call.Options) (func(call.ColumnNames) (*seenSink, error), error) {
+	return func(call.ColumnNames) (*seenSink, error) {
+		return &seenSink{parts: []*bridge.ByGroup[seenPairs]{{}}}, nil
+	}, nil
+}
+
+// Add takes a batch of row, column and perhaps group. A pair with a NULL leaves nothing out.
+func (s *seenSink) Add(batch arrow.RecordBatch, from, to int) error {
+	rows, columns := batch.Column(0), batch.Column(1)
+	if err := errors.Join(s.pair[0].Read(rows, 0, to), s.pair[1].Read(columns, 0, to)); err != nil {
+		return err
 	}
-	for row := range n {
-		if column.IsNull(rows, row) || column.IsNull(columns, row) {
-			continue
-		}
-		var group bridge.Text
+	for whole := rows.NullN()+columns.NullN() == 0; from < to; {
+		group, end := bridge.Text{}, to
 		if batch.NumCols() > 2 {
-			group = bridge.TextAt(batch.Column(2), row)
-		}
-		if seen == nil || group != last {
-			seen, last = groups.At(group), group
-		}
-		seen.listed = append(seen.listed, int32(row))
-	}
-	for side := 0; side < 2 && seen != nil; side++ {
-		if err := pair[side].Read(batch.Column(side), 0, n); err != nil {
-			return err
-		}
-		for _, s := range groups.All {
-			s.codes[side] = make([]int32, len(s.listed))
-			if err := s.ids[side].Encode(s.codes[side], &pair[side], s.listed); err != nil {
-				return err
+			for group, end = bridge.TextAt(batch.Column(2), from), from; end < to && bridge.TextAt(batch.Column(2), end) == group; {
+				end++
 			}
 		}
+		for s.listed = s.listed[:0]; from < end; from++ {
+			if whole || rows.IsValid(from) && columns.IsValid(from) {
+				s.listed = append(s.listed, int32(from))
+			}
+		}
+		if err := s.parts[0].At(group).add(&s.pair, s.listed); err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+func (s *seenPairs) add(pair *[2]ids.Column, listed []int32) error {
+	const largestBlock = 1 << 14
+	last, room := len(s.codes)-1, 0
+	if last >= 0 {
+		room = cap(s.codes[last][0])
+	}
+	if last < 0 || len(s.codes[last][0])+len(listed) > room {
+		room = max(len(listed), min(2*room, largestBlock))
+		s.codes, last = append(s.codes, [2][]int32{make([]int32, 0, room), make([]int32, 0, room)}), last+1
+	}
+	for side, codes := range s.codes[last] {
+		s.codes[last][side] = codes[:len(codes)+len(listed)]
+		if err := s.ids[side].Encode(s.codes[last][side][len(codes):], &pair[side], listed); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *seenSink) Merge(other *seenSink) error {
+	s.parts = append(s.parts, other.parts...)
 	return nil
 }
 
@@ -69,42 +93,59 @@ func placesOf(listed *ids.Dictionary, side *savedSide) []int32 {
 	return places
 }
 
-// columnsByRow is nil if there are no pairs.
-func (s *seenPairs) columnsByRow(ctx context.Context, m *savedMatrix) ([][]int32, error) {
-	if s == nil || len(s.listed) == 0 {
-		return nil, nil
-	}
-	rows, columns := placesOf(&s.ids[0], &m.rows), placesOf(&s.ids[1], &m.columns)
-	asColumns, asRows := placesOf(&s.ids[0], &m.columns), placesOf(&s.ids[1], &m.rows)
-	byRow, known, swapped := make([][]int32, len(m.rows.profiles)), 0, 0
-	counts := make([]int, len(rows))
-	for _, code := range s.codes[0] {
-		counts[code]++
-	}
-	for code, i := range rows {
-		if i >= 0 {
-			byRow[i] = make([]int32, 0, counts[code])
-		}
-	}
-	for k, first := range s.codes[0] {
-		second := s.codes[1][k]
-		if i, j := rows[first], columns[second]; i >= 0 && j >= 0 {
-			byRow[i], known = append(byRow[i], j), known+1
-		}
-		if asColumns[first] >= 0 && asRows[second] >= 0 {
-			swapped++
+// overlap is how well some pairs match a model.
+type overlap struct {
+	known, swapped int
+	anyID          bool
+	example        *seenPairs
+}
+
+// columnsByRow lists a group's pairs for each row of its model.
+func (s *seenSink) columnsByRow(ctx context.Context, m *savedMatrix) ([][]int32, error) {
+	var o overlap
+	byRow := make([][]int32, len(m.rows.profiles))
+	for _, part := range s.parts {
+		if pairs := part.Find(bridge.GroupOf(ctx)); pairs != nil && pairs.ids[0].Len() > 0 {
+			pairs.addTo(byRow, m, &o)
 		}
 	}
 	// A model may be filtered on either side, so only a table that misses both is refused.
-	if slices.Max(rows) < 0 && slices.Max(columns) < 0 {
+	if o.example != nil && !o.anyID {
 		advice := "give them the ids of the fit"
-		if swapped > 0 {
+		if o.swapped > 0 {
 			advice = swappedAdvice
 		}
-		return nil, fmt.Errorf("seen has none of the model's ids, as in the pair (%q, %q); %s", s.ids[0].Text(0), s.ids[1].Text(0), advice)
+		return nil, fmt.Errorf("seen has none of the model's ids, as in the pair (%q, %q); %s", o.example.ids[0].Text(0), o.example.ids[1].Text(0), advice)
 	}
-	if swapped > known {
+	if o.swapped > o.known {
 		monitor.Noticef(ctx, "in seen, %s", swappedAdvice)
 	}
 	return byRow, nil
+}
+
+func (s *seenPairs) addTo(byRow [][]int32, m *savedMatrix, o *overlap) {
+	rows, columns := placesOf(&s.ids[0], &m.rows), placesOf(&s.ids[1], &m.columns)
+	asColumns, asRows := placesOf(&s.ids[0], &m.columns), placesOf(&s.ids[1], &m.rows)
+	o.example, o.anyID = s, o.anyID || slices.Max(rows) >= 0 || slices.Max(columns) >= 0
+	counts := make([]int, len(rows))
+	for _, block := range s.codes {
+		for _, code := range block[0] {
+			counts[code]++
+		}
+	}
+	for code, i := range rows {
+		if i >= 0 {
+			byRow[i] = slices.Grow(byRow[i], counts[code])
+		}
+	}
+	for _, block := range s.codes {
+		for k, first := range block[0] {
+			second := block[1][k]
+			if i, j := rows[first], columns[second]; i >= 0 && j >= 0 {
+				byRow[i] = append(byRow[i], j)
+				o.known++
+			}
+			o.swapped += int(^(asColumns[first] | asRows[second]) >> 31 & 1) // both are there; a branch would be mispredicted
+		}
+	}
 }

@@ -18,26 +18,26 @@ import (
 )
 
 // Top has the model as its source, so that the ids come back in their own type.
-var Top = bridge.Solver(call.Top, parseTop, openModel, solveTop)
+var Top = bridge.Collecting(bridge.Solver(call.Top, parseTop, openModel, solveTop), "seen", openSeen)
 
 // mostPicks bounds one group's answer, which takes about 100 bytes a row on its way out.
 const mostPicks = 50_000_000
 
 type topCall struct {
 	n    int
-	seen bridge.ByGroup[seenPairs]
+	seen *seenSink
 }
 
 func parseTop(o *call.Options) (*topCall, error) {
-	c := &topCall{n: o.Int("n")}
+	c := &topCall{n: o.Int("n"), seen: new(seenSink)}
 	if !o.Given("n") {
 		o.Failf("n must be the number of columns for each row, not NULL")
 	}
-	batch, _ := o.Table("seen")
-	if batch == nil {
-		return c, nil
+	var err error
+	if o.Given("seen") {
+		c.seen, err = bridge.Collected[*seenSink](o, "seen")
 	}
-	return c, readSeen(&c.seen, batch)
+	return c, err
 }
 
 // modelSink collects the rows of one fit.
@@ -132,7 +132,7 @@ func solveTop(ctx context.Context, c *topCall, held *modelSink) ([]pickRow, erro
 		return nil, fmt.Errorf("%d columns for each of %d rows are more than the limit of %d together: lower n, or filter the model's rows",
 			c.n, len(model.Rows), mostPicks)
 	}
-	seen, err := c.seen.Find(bridge.GroupOf(ctx)).columnsByRow(ctx, &held.savedMatrix)
+	seen, err := c.seen.columnsByRow(ctx, &held.savedMatrix)
 	if err != nil {
 		return nil, err
 	}

@@ -28,6 +28,7 @@ type Function struct {
 	// scan and solve are nil for a function that applies a model.
 	parse, scan opener
 	solve       solver
+	side        sideScan
 	scalar      capi.Function
 }
 
@@ -50,7 +51,7 @@ func Solver[C any, S Sink[S], R any](declared *call.Function, parse func(*call.O
 		}
 		return solve(ctx, options, sink)
 	}
-	return Function{declared, func(_ context.Context, o *call.Options) (any, error) { return parse(o) }, scan.open, run, capi.Scalar[R]{
+	return Function{declared, func(_ context.Context, o *call.Options) (any, error) { return parse(o) }, scan.open, run, sideScan{}, capi.Scalar[R]{
 		Name: "duckwolfe_" + declared.Name, Parameters: []capi.Parameter{capi.BigInt}, Volatile: true, Run: EachRow(resultOf[R])}}
 }
 
@@ -82,7 +83,7 @@ func Applier[M, R any](declared *call.Function, parse func(context.Context, *cal
 		}
 		return results, nil
 	}
-	return Function{declared, func(ctx context.Context, o *call.Options) (any, error) { return parse(ctx, o) }, nil, nil, capi.Scalar[R]{
+	return Function{declared, func(ctx context.Context, o *call.Options) (any, error) { return parse(ctx, o) }, nil, nil, sideScan{}, capi.Scalar[R]{
 		Name: "duckwolfe_" + declared.Name, Parameters: []capi.Parameter{capi.BigInt, capi.Varchar, capi.Varchar, capi.Any}, Run: run}}
 }
 

@@ -38,7 +38,9 @@ func (d *Database) open(arguments []arrow.Array, row int) (int64, error) {
 	}
 	c := &opened{statement: s, function: o.Function.Name, ctx: monitor.With(s.ctx, listener{statement: s, function: o.Function.Name})}
 	parse := f.scan
-	if stage == solveStage || parse == nil {
+	if stage == sideStage && f.side.open != nil {
+		parse = f.side.open
+	} else if stage == solveStage || parse == nil {
 		parse, c.solve = f.parse, f.solve
 	}
 	c.value, err = parse(c.ctx, o)

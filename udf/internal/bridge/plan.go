@@ -43,7 +43,7 @@ func (d *Database) rowsSQL(arguments []arrow.Array, row int) (string, error) {
 // plannedSQL is duckwolfe_planned_sql(function, stage, plan). It gives the statement's handle, and a
 // STRUCT of the planned arguments that are not NULL, in which the stage's side tables have their rows.
 func (d *Database) plannedSQL(arguments []arrow.Array, row int) (string, error) {
-	_, o, err := d.options(arguments[0], call.Plan, arguments[2:], row)
+	f, o, err := d.options(arguments[0], call.Plan, arguments[2:], row)
 	if err != nil {
 		return "", err
 	}
@@ -64,6 +64,9 @@ func (d *Database) plannedSQL(arguments []arrow.Array, row int) (string, error) 
 				return "", Blame(o.Function.Name, err)
 			}
 			value = fmt.Sprintf("(SELECT {names: first(%s), entries: coalesce(list(%s), [])} FROM %s)", namesPlace, p.row, p.from)
+			if a.Name == f.side.table {
+				value = collectedSQL(o.Function.Name, p)
+			}
 		default:
 			value = statements.Quote(o.TableName(a.Name))
 		}
