@@ -34,7 +34,7 @@ type Model struct {
 	fit.Result
 	// Features names the weights, as sfw_solve does.
 	Features []string
-	// Classes is the negative and the positive class under a two-class loss.
+	// Classes is the negative and the positive class under a two-class loss, and under softmax those of the weights.
 	Classes []string
 	// Rows counts the reader's rows, with the Skipped ones that had a NULL.
 	// Held of them were kept in memory.
@@ -50,7 +50,8 @@ func Fit(ctx context.Context, reader array.RecordReader, options FitOptions) (*M
 		return nil, err
 	}
 	scan := training.NewScan(training.Options{Target: options.Target, Weight: options.Weight, Features: options.Features,
-		Classify: options.Problem.Loss.Classifies(), Sample: options.Sample, Seed: options.Settings.Seed, Streaming: options.Stream})
+		Classify: options.Problem.Loss.Classifies(), ManyClasses: options.Problem.Loss == fit.Softmax,
+		Sample: options.Sample, Seed: options.Settings.Seed, Streaming: options.Stream})
 	question := func(features []string) (fit.Problem, fit.Settings, error) {
 		options.Problem.Names = features
 		return options.Problem, options.Settings, nil

@@ -22,6 +22,7 @@ func Functions(door bridge.Door) []capi.Function {
 		embeddings.Exemplars,
 
 		fitting.Fit,
+		fitting.Path,
 		fitting.Predict,
 
 		completing.Complete,
@@ -32,5 +33,5 @@ func Functions(door bridge.Door) []capi.Function {
 		amounts.Maximize,
 		amounts.Allocate,
 	)
-	return append(d.Functions(), reading.Functions(d)...)
+	return append(append(d.Functions(), fitting.HasClasses), reading.Functions(d)...)
 }

@@ -13,7 +13,7 @@ import (
 var Functions = []*Function{
 	Allocate, allocateRun,
 	Complete, completeRun, Fill, Top,
-	Fit, fitRun, Predict,
+	Fit, fitRun, Path, Predict,
 	listFunctions, listNotices,
 	Minimize, minimizeRun, Maximize, maximizeRun,
 	Read,

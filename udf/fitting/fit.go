@@ -3,7 +3,6 @@ package fitting
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"time"
 
@@ -23,7 +22,24 @@ func parseFit(o *call.Options) (*fitCall, error) {
 
 type fitCall struct {
 	*call.FitCall
-	noticed sync.Map // statuses, so that many groups give one notice
+	notices
+}
+
+// notices gives one for each subject, however many groups or batches raise it.
+type notices struct{ given sync.Map }
+
+func (n *notices) noticeOnce(ctx context.Context, subject any, format string, args ...any) {
+	if _, again := n.given.LoadOrStore(subject, true); !again {
+		monitor.Noticef(ctx, format, args...)
+	}
+}
+
+// rows finishes a group's scan.
+func (c *fitCall) rows(ctx context.Context, held *fitSink) (*training.Collected, error) {
+	for _, notice := range c.Idle {
+		c.noticeOnce(ctx, notice, "%s", notice)
+	}
+	return held.finish(ctx)
 }
 
 func (c *fitCall) question(features []string) (fit.Problem, fit.Settings, error) {
@@ -51,25 +67,6 @@ type fitResult struct {
 	Seconds       float64       `sql:"seconds"`
 }
 
-type weightRow struct {
-	Feature string  `sql:"feature"`
-	Weight  float64 `sql:"weight"`
-	// The macros show these only with encode.
-	Encoding *string  `sql:"encoding"`
-	Fill     *float64 `sql:"fill"`
-}
-
-func newWeightRow(summary *training.Summary, feature int, weight float64) weightRow {
-	row := weightRow{Feature: summary.Features[feature], Weight: weight + 0} // −0 becomes 0
-	if summary.Codings != nil {
-		coding := &summary.Codings[feature]
-		if row.Encoding = &coding.Encoding; coding.Fills() {
-			row.Fill = &coding.Fill
-		}
-	}
-	return row
-}
-
 type fitTraceRow struct {
 	Iteration int      `sql:"iteration"`
 	Samples   int      `sql:"samples"`
@@ -79,7 +76,7 @@ type fitTraceRow struct {
 }
 
 func solveFit(ctx context.Context, c *fitCall, held *fitSink) (fitResult, error) {
-	done, err := held.finish(ctx)
+	done, err := c.rows(ctx, held)
 	if err != nil {
 		return fitResult{}, err
 	}
@@ -97,27 +94,29 @@ func solveFit(ctx context.Context, c *fitCall, held *fitSink) (fitResult, error)
 		return row, err
 	}
 	row.Seconds = time.Since(started).Seconds()
-	row.fill(&result, &done.Summary, !c.Problem.NoIntercept)
+	row.fill(&result, &done.Summary, &c.Problem)
+	if result.Radius == 0 && (c.Problem.Radius > 0 || c.Problem.Domain != fit.L1 && c.Problem.Domain != fit.Box) {
+		c.noticeOnce(ctx, "free", "the domain and its radius do nothing, since every feature is free")
+	}
 	c.notice(ctx, &result, &done.Summary)
 	return row, nil
 }
 
-func (row *fitResult) fill(result *fit.Result, summary *training.Summary, intercept bool) {
+func (row *fitResult) fill(result *fit.Result, summary *training.Summary, problem *fit.Problem) {
 	row.Objective, row.Gap = bridge.Known(result.Objective), bridge.Known(result.Gap)
 	row.Status, row.Iterations = string(result.Status), result.Iterations
 	if result.Radius > 0 {
 		row.Radius = new(result.Radius)
 	}
-	if summary.Classes != nil {
+	intercepts := result.Intercepts
+	if problem.Loss != fit.Softmax {
+		intercepts = []float64{result.Intercept}
+	}
+	if problem.Loss.Classifies() {
 		row.NegativeClass, row.PositiveClass = &summary.Classes[0], &summary.Classes[1]
 	}
-	row.Weights = slices.Grow(row.Weights, len(result.Weights)+1)
-	for i, weight := range result.Weights {
-		row.Weights = append(row.Weights, newWeightRow(summary, i, weight))
-	}
-	if intercept {
-		row.Weights = append(row.Weights, weightRow{Feature: training.Intercept, Weight: result.Intercept})
-	}
+	each := func(i int) fit.Entry { return fit.Entry{Feature: i, Value: result.Weights[i]} }
+	row.Weights = weightRows(problem, summary, len(result.Weights), each, intercepts)
 	for _, point := range result.Trace {
 		row.Trace = append(row.Trace, fitTraceRow{point.Iteration, point.Samples, point.Objective, bridge.Known(point.Gap), point.Elapsed.Seconds()})
 	}
@@ -127,7 +126,7 @@ func (c *fitCall) notice(ctx context.Context, result *fit.Result, summary *train
 	if result.Status == fit.Converged || result.Status == fit.Streamed {
 		return
 	}
-	if _, again := c.noticed.LoadOrStore(result.Status, true); again {
+	if _, again := c.given.LoadOrStore(result.Status, true); again {
 		return
 	}
 	switch result.Status {

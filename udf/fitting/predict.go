@@ -7,11 +7,9 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
-	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
@@ -23,18 +21,15 @@ import (
 var Predict = bridge.Applier(call.Predict, parseSavedModels, predictBatch)
 
 type savedModels struct {
-	bridge.ByGroup[savedModel]
-	noticed sync.Map // subjects, so that many batches give one notice
-}
-
-func (m *savedModels) noticeOnce(ctx context.Context, subject any, format string, args ...any) {
-	if _, again := m.noticed.LoadOrStore(subject, true); !again {
-		monitor.Noticef(ctx, format, args...)
-	}
+	// ByGroup has a model for each class of softmax, and otherwise one.
+	bridge.ByGroup[bridge.ByGroup[savedModel]]
+	hasClasses bool
+	notices
 }
 
 type savedModel struct {
 	training.Model
+	class   string
 	seen    map[string]bool
 	matched bridge.Prepared[*training.Predictor]
 }
@@ -68,11 +63,19 @@ func parseSavedModels(_ context.Context, o *call.Options) (*savedModels, error) 
 	}
 	// A model written by hand may have a column encoding of its own, but hardly both.
 	models, encoding, fill := new(savedModels), place("encoding"), place("fill")
+	class := classColumn(names.Many("columns"), o.Text(call.PerOption))
+	models.hasClasses = class >= 0
 	for row := range int(batch.NumRows()) {
-		model := models.At(cell(per, row))
-		if err := model.add(cell(feature, row), cell(weight, row), fit.Loss(cell(loss, row).Text)); err != nil {
+		label := cell(class, row)
+		kind, err := lossOf(fit.Loss(cell(loss, row).Text), class >= 0, label)
+		if err != nil {
 			return nil, err
 		}
+		model := models.At(cell(per, row)).At(label)
+		if err := model.add(cell(feature, row), cell(weight, row), kind); err != nil {
+			return nil, err
+		}
+		model.class = label.Text
 		if encoding >= 0 && fill >= 0 {
 			coding, err := training.ParseCoding(cell(feature, row).Text, cell(encoding, row).Text, cell(fill, row).Text)
 			if model.Codings = append(model.Codings, coding); err != nil {
@@ -103,41 +106,63 @@ func (m *savedModel) add(feature, weight bridge.Text, loss fit.Loss) error {
 	return fit.Problem{Loss: loss}.Validate()
 }
 
-func predictBatch(ctx context.Context, models *savedModels, groups, rows arrow.Array) ([]*float64, error) {
+// prediction is a number, or else probabilities and the place from 1 of the likeliest.
+type prediction struct {
+	Value         *float64      `sql:"value"`
+	Probabilities []probability `sql:"probabilities"`
+	Likeliest     int           `sql:"likeliest"`
+}
+
+func predictBatch(ctx context.Context, models *savedModels, groups, rows arrow.Array) ([]prediction, error) {
 	var b training.Batch
 	b.Fields, b.Columns = column.Fields(rows)
+	if at := slices.IndexFunc(b.Fields, isProbabilities); at >= 0 && models.hasClasses {
+		return nil, fmt.Errorf("source already has a column %q, which would hide the new one: leave it out, or rename it", b.Fields[at].Name)
+	}
 	reading, n := training.Read(&b), rows.Len()
-	values, null := make([]float64, n), slices.Repeat([]bool{true}, n)
+	predictions := make([]prediction, n)
 	for from, to := 0, 0; from < n; from = to {
 		group := bridge.TextAt(groups, from)
 		for to = from + 1; to < n && bridge.TextAt(groups, to) == group; {
 			to++
 		}
-		model := models.Find(group)
-		if model == nil {
+		classes := models.Find(group)
+		if classes == nil {
 			models.noticeOnce(ctx, "group", "the prediction is NULL for the groups that the model lacks, first %s", group)
-			continue
-		}
-		predictor, err := model.matched.Get(func() (*training.Predictor, error) { return model.Match(reading, column.TypeName) })
-		if err == nil {
-			err = predictor.Predict(values[from:to], null[from:to], reading, from)
-		}
-		if err != nil {
+		} else if err := models.predict(ctx, predictions[from:to], classes.All, reading, from); err != nil {
 			return nil, err
-		}
-		if row := slices.Index(null[from:to], true); row >= 0 {
-			models.noticeOnce(ctx, "null", "the prediction is NULL for the rows with a NULL feature, such as %q: "+
-				"fill it in, or fit with encode := true", predictor.NullColumn(reading, from+row))
 		}
 	}
 	models.noticeUnseen(ctx, reading.Unseen)
-	predictions := make([]*float64, n)
-	for row := range predictions {
-		if !null[row] {
-			predictions[row] = &values[row]
+	return predictions, nil
+}
+
+// predict fills in the rows from from on, which are of one group.
+func (m *savedModels) predict(ctx context.Context, out []prediction, classes []*savedModel, reading *training.Reading, from int) error {
+	n := len(out)
+	values, null := make([]float64, len(classes)*n), make([]bool, len(classes)*n) // class by class
+	for k, model := range classes {
+		predictor, err := model.matched.Get(func() (*training.Predictor, error) { return model.Match(reading, column.TypeName) })
+		if err == nil {
+			err = predictor.Predict(values[k*n:][:n], null[k*n:][:n], reading, from)
+		}
+		if err != nil {
+			return err
+		}
+		if row := slices.Index(null[k*n:][:n], true); row >= 0 {
+			m.noticeOnce(ctx, "null", "the prediction is NULL for the rows with a NULL feature, such as %q: "+
+				"fill it in, or fit with encode := true", predictor.NullColumn(reading, from+row))
 		}
 	}
-	return predictions, nil
+	if m.hasClasses {
+		return classify(out, classes, values, null)
+	}
+	for row := range out {
+		if !null[row] {
+			out[row].Value = &values[row]
+		}
+	}
+	return nil
 }
 
 func (m *savedModels) noticeUnseen(ctx context.Context, unseen []training.Unseen) {

@@ -40,8 +40,9 @@ func openFitScan(ctx context.Context, o *call.Options) (func(call.ColumnNames) (
 	scan := &fitScan{ctx: ctx, started: time.Now()}
 	scan.open.Store(new([]openPage))
 	options := training.Options{Classify: fit.Loss(o.Text("loss")).Classifies(), Sample: o.Int("sample"), Seed: o.Seed(),
-		Features: o.Texts("features"), Streaming: o.Flag("stream"), Grouped: o.Given(call.PerOption), TypeName: column.TypeName,
-		Encode: o.Flag("encode")}
+		Features: o.Texts("features"), Streaming: o.Function.Has("stream") && o.Flag("stream"),
+		Grouped: o.Given(call.PerOption), TypeName: column.TypeName, Encode: o.Flag("encode"),
+		ManyClasses: fit.Loss(o.Text("loss")) == fit.Softmax, Positive: o.Positive(), Folded: o.Given("fold_col")}
 	if !o.Given("target") {
 		return nil, call.ErrNoTarget
 	}
@@ -73,6 +74,8 @@ func (s *fitScan) decode(batch arrow.RecordBatch) (*training.Page, error) {
 			b.Target, b.TargetField = values, field
 		case "weight":
 			b.Weight = values
+		case "fold":
+			b.Fold = values
 		case "position":
 			if numbers, ok := values.(*array.Int64); ok {
 				b.Positions = numbers.Values()
@@ -152,6 +155,11 @@ func (s *fitSink) finish(ctx context.Context) (*training.Collected, error) {
 			if _, again := s.scan.noticed.LoadOrStore(notice, true); !again {
 				monitor.Noticef(ctx, "%s", notice)
 			}
+		}
+		const manyClasses = 20
+		if classes := len(done.Classes); classes > manyClasses && 2*classes > done.Held {
+			monitor.Noticef(ctx, "%q has %d classes in %d rows, as if it were a number or an id: for a number, use the loss squared",
+				s.scan.Target, classes, done.Held)
 		}
 		if done.Skipped > 0 {
 			monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", done.Skipped, done.Rows)

@@ -27,7 +27,11 @@ type solveJob struct {
 
 func (j *job) solveSteps(o *call.Options) (steps []flow.Step, err error) {
 	s := &solveJob{job: j, reading: training.Options{Target: o.Text("target"), Weight: o.Text("weight_col"),
-		Features: o.Texts("features"), Classify: fit.Loss(o.Text("loss")).Classifies(), Sample: j.sampleSize, Seed: j.seed}}
+		Features: o.Texts("features"), Classify: fit.Loss(o.Text("loss")).Classifies(), Positive: o.Positive(),
+		Sample: j.sampleSize, Seed: j.seed}}
+	if fit.Loss(o.Text("loss")) == fit.Softmax {
+		return nil, fmt.Errorf("the loss %s is not supported on a cluster: fit each class against the rest, or a sample on one machine", fit.Softmax)
+	}
 	if s.call, err = call.ParseFitCall(o); err != nil {
 		return nil, err
 	}

@@ -4,6 +4,9 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 )
 
 // Coding says how a feature of an encoded model comes from its column.
@@ -76,4 +79,10 @@ func (s *Scan) describe(summary *Summary, codes []int, e *encoding) (err error) 
 		taken[name] = true
 	}
 	return nil
+}
+
+// IsOf reports whether a feature comes from a column, given the column's name.
+func IsOf(feature, column string) bool {
+	rest, found := strings.CutPrefix(naming.Fold(feature), naming.Fold(column))
+	return found && (rest == "" || rest[0] == '[' && rest[len(rest)-1] == ']' || rest == strings.ToLower(nullSuffix))
 }

@@ -25,6 +25,7 @@ type header struct {
 	// Hash depends on the row's values alone. Lot is random even among equal
 	// rows, and a sample keeps the lowest.
 	Hash, Lot uint64
+	Fold      uint64 // a hash, and 0 for NULL
 }
 
 // decoder is the scratch space of one call of Decode.
@@ -112,7 +113,7 @@ func (d *decoder) open(p *Page, b *Batch) error {
 			return err
 		}
 	default:
-		return fmt.Errorf("the target %q is %s but must be numeric: cast it, or use the loss logistic or squared_hinge for two texts",
+		return fmt.Errorf("the target %q is %s but must be numeric: cast it, or use the loss logistic or squared_hinge for two texts, and softmax for more",
 			d.Target, d.TypeName(b.TargetField))
 	}
 	for _, v := range views {
@@ -198,6 +199,9 @@ func (d *decoder) readHeaders(p *Page, b *Batch) (err error) {
 		if b.Weight != nil {
 			h.Weight = d.weight.values[row]
 		}
+		if b.Fold != nil && !column.IsNull(b.Fold, row) {
+			h.Fold = hashText(b.Fold.ValueStr(row), 0)
+		}
 		p.Headers[row] = h
 	}
 	if d.Classify {
@@ -212,7 +216,7 @@ func (d *decoder) hash(p *Page, b *Batch) {
 	d.mu.Lock()
 	salts := d.salts
 	d.mu.Unlock()
-	var labels [2]uint64
+	labels := make([]uint64, len(p.classes))
 	for code, c := range p.classes {
 		labels[code] = hashText(c.Label, 0)
 	}
@@ -235,7 +239,7 @@ func (d *decoder) hash(p *Page, b *Batch) {
 			}
 			sum = ids.Mix(sum^salts[int(feature)-p.Width]) + math.Float64bits(value)
 		}
-		h.Hash = ids.Mix(sum)
+		h.Hash = ids.Mix(sum + h.Fold)
 		// Without positions, the earlier rows of the batch tell equal rows apart.
 		if chain += h.Hash | 1; b.Positions != nil {
 			chain = seed + uint64(b.Positions[row])*0x9e3779b97f4a7c15

@@ -24,12 +24,18 @@ import (
 type Options struct {
 	// Target and Weight are the user's names for those columns.
 	Target, Weight string
+	// Folded says that the batches have folds.
+	Folded bool
 	// Features lists the feature columns. Nil means every numeric one.
 	Features []string
 	// Encode makes features of text, dates, times and NULLs too.
 	Encode bool
 	// Classify says that the target holds two classes.
 	Classify bool
+	// ManyClasses says that it holds any number, which are then numbered from 0 in each group.
+	ManyClasses bool
+	// Positive, if set, names the positive one of two classes.
+	Positive *string
 	// Sample, if above 0, is the most rows that a [Sample] keeps. Seed decides which.
 	Sample int
 	Seed   uint64
@@ -47,6 +53,7 @@ type Options struct {
 type Batch struct {
 	Target, Weight arrow.Array // Weight may be nil
 	TargetField    arrow.Field
+	Fold           arrow.Array // text, or nil
 	// Fields and Columns are those among which the features are found.
 	Fields  []arrow.Field
 	Columns []arrow.Array
@@ -107,7 +114,7 @@ type key struct {
 // NewScan starts reading a source.
 func NewScan(options Options) *Scan {
 	s := &Scan{Options: options}
-	s.MaxBytes = cmp.Or(s.MaxBytes, 4<<30)
+	s.MaxBytes, s.Classify = cmp.Or(s.MaxBytes, 4<<30), s.Classify || s.ManyClasses
 	if s.TypeName == nil {
 		s.TypeName = func(f arrow.Field) string { return f.Type.String() }
 	}

@@ -13,7 +13,7 @@ import (
 
 // Summary describes the rows behind a fit.
 type Summary struct {
-	// Features names the weights. Classes is the negative and the positive class, or nil.
+	// Features names the weights. Classes is the negative and the positive class, all of many, or nil.
 	Features, Classes []string
 	// Codings lies beside Features if the rows were encoded. That left out the
 	// columns of IDs, and the Empty ones, which have only NULLs.
@@ -59,7 +59,9 @@ func (s *Sample) Finish(ctx context.Context) (rows fit.Rows, summary Summary, er
 	if summary.Classes, sign, err = s.scan.labels(); err != nil {
 		return rows, summary, err
 	}
-	rows, err = s.gather(ctx, codes, sign)
+	if rows, err = s.gather(ctx, codes, sign); err == nil && s.scan.ManyClasses {
+		summary.Classes = s.scan.numberClasses(rows.Target)
+	}
 	s.held, s.own = nil, nil
 	hugepages.Reclaim(rowBytes * len(rows.Packed))
 	return rows, summary, err
@@ -146,6 +148,9 @@ func (s *Sample) gather(ctx context.Context, codes []int, sign float64) (fit.Row
 	if s.scan.Weight != "" {
 		rows.Weight = make([]float64, n)
 	}
+	if s.scan.Folded {
+		rows.Fold = make([]uint64, n)
+	}
 	renumber := renumbering(codes, width)
 	err := parallel.Ranges(ctx, n, piece, func(_, from, to int) {
 		// Short loops let the processor wait for many scattered rows at once.
@@ -155,7 +160,10 @@ func (s *Sample) gather(ctx context.Context, codes []int, sign float64) (fit.Row
 				rows.Weight[from+i] = r.header().Weight
 			}
 		}
-		for i := from; i < to && s.scan.Classify; i++ {
+		for i := from; i < to && rows.Fold != nil; i++ {
+			rows.Fold[i] = s.held[i].header().Fold
+		}
+		for i := from; i < to && s.scan.Classify && !s.scan.ManyClasses; i++ {
 			rows.Target[i] = signed(rows.Target[i], sign)
 		}
 		for i := from; i < to && width > 0; i++ {
