@@ -26,9 +26,10 @@ var Read = &Function{
 		Count("footer", 0, 1000, "the number of filled rows below the table; NULL detects totals and notes"),
 		choice("date_order", string(tabular.DayFirst), string(tabular.MonthFirst)).or("NULL").
 			about("dmy or mdy, for dates such as 01/02/2024; NULL reads them if the column fits only one order"),
+		Text("decimal_mark", "another name for decimal, which DuckDB 1.5 takes only in double quotes"),
 	},
 	Returns: "the file's columns, and its hive partitions",
-	Example: `PREPARE german AS FROM duckwolfe_read($1, separator := ';', decimal := ',');`,
+	Example: `PREPARE german AS FROM duckwolfe_read($1, separator := ';', decimal_mark := ',');`,
 }
 
 // ParseFileOptions gives nil if the call has none.
@@ -50,10 +51,16 @@ func ParseFileOptions(o *Options) *tabular.Options {
 	if f.Separator != " " && strings.Trim(f.Separator, " ") != "" {
 		f.Separator = strings.Trim(f.Separator, " ") // cells are trimmed anyway
 	}
-	if mark := o.Text("decimal"); mark == "." || mark == "," {
-		f.Decimal = mark[0]
-	} else if o.Given("decimal") {
-		o.Failf("decimal must be '.' or ',', got %q", mark)
+	for _, name := range []string{"decimal", "decimal_mark"} {
+		switch mark := o.Text(name); {
+		case !o.Given(name):
+		case mark != "." && mark != ",":
+			o.Failf("%s must be '.' or ',', got %q", name, mark)
+		case f.Decimal != 0:
+			o.Failf("decimal and decimal_mark are one option: give only decimal_mark")
+		default:
+			f.Decimal = mark[0]
+		}
 	}
 	if o.Given("header") {
 		f.Header = new(o.Flag("header"))

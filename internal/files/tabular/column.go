@@ -122,7 +122,7 @@ func (c *Column) Notices() (notices []string) {
 	}
 	if c.guessedMark && c.Type == Number {
 		notices = append(notices, fmt.Sprintf("the commas in the text cells of the column %q were read as thousands marks: "+
-			"if they are decimal marks, %s", c.Name, pass("decimal := ','")))
+			"if they are decimal marks, %s", c.Name, pass("decimal_mark := ','")))
 	}
 	if c.merged != "" {
 		notices = append(notices, fmt.Sprintf("%s in the column %q are read as one number: if they are ids, %s",

@@ -256,7 +256,7 @@ func sheetOf(lines, merges string) string {
 func TestWorkbookCells(t *testing.T) {
 	checkForms(t, []form{
 		{content: sheetOf("id|x\na|1.125\nb|2,5\nc|'1.000", ""), want: "id|x / a|1.125 / b|2.5 / c|1000"},
-		{content: sheetOf("id|x\na|1.125\nb|2,500", ""), want: "id|x / a|1.125 / b|2500", notices: "decimal := ','"},
+		{content: sheetOf("id|x\na|1.125\nb|2,500", ""), want: "id|x / a|1.125 / b|2500", notices: "decimal_mark := ','"},
 		{content: sheetOf("id|x\na|1.125\nb|2,500", ""), options: Options{Decimal: ','}, want: "id|x / a|1.125 / b|2.5"},
 		{content: sheetOf("id|x\na|0.125\nb|5%", ""), want: "id|x / a|0.125 / b|0.05"},
 		{content: sheetOf("id|x\n#N/A|1\nEU|#BUSY!\n'#7|3", ""), want: "id|x / |1 / EU| / #7|3", notices: `"id"|"x"`},

@@ -125,9 +125,9 @@ func (c *Column) misfit(from *cell) error {
 	case written.unit != c.Unit:
 		return fmt.Errorf("is not written in the unit of the others: mend it, or %s", pass(retype("VARCHAR")))
 	case !fitsMark && c.Decimal == 0:
-		return fmt.Errorf("may have a decimal mark or a thousands mark: %s", pass("decimal := '.' or ','"))
+		return fmt.Errorf("may have a decimal mark or a thousands mark: %s (decimal_mark in DuckDB 1.5)", pass("decimal := '.' or ','"))
 	case !fitsMark:
-		return fmt.Errorf("is not a number with the decimal mark %q: mend it, or %s", c.Decimal, pass("decimal := '.' or ','"))
+		return fmt.Errorf("is not a number with the decimal mark %q: mend it, or %s", c.Decimal, pass("decimal_mark := '.' or ','"))
 	default:
 		return fmt.Errorf("is not %s like the rows above it: %s", noun, pass(retype("DOUBLE")))
 	}
