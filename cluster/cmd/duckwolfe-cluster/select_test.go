@@ -85,7 +85,8 @@ func TestIDsHashAndReturnAsInSQL(t *testing.T) {
 		"decimal": "((# - 50) / 4)::DECIMAL(12, 3)", "double": "(# - 50) * 10.0 ^ (# % 30 - 10)", "float": "((# - 50) * 10.0 ^ (# % 30 - 10))::FLOAT",
 		"date": "DATE '1969-12-01' + #::INT", "timestamp": "TIMESTAMP '1969-12-31 23:59:50' + to_milliseconds(250 * #)",
 		"timestamptz": "TIMESTAMPTZ '2020-01-01 00:00:00+00' + to_milliseconds(250 * #)", "time": "TIME '10:00:00' + to_milliseconds(250 * #)",
-		"uuid": "md5(#::VARCHAR)::UUID", "blob": "unhex(md5(#::VARCHAR))",
+		"fraction": "((# - 50.5) / 400)::DECIMAL(5, 5)", "json": "json_object('é', #)",
+		"long decimal": "(123456789012345678901234.5678901234 + #)::DECIMAL(38, 10)", "uuid": "md5(#::VARCHAR)::UUID", "blob": "unhex(md5(#::VARCHAR))",
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := onPrism(t)
@@ -93,6 +94,34 @@ func TestIDsHashAndReturnAsInSQL(t *testing.T) {
 				strings.ReplaceAll(id, "#", "person"), strings.ReplaceAll(id, "#", "film"), ratings))
 			f.job("select --k 8 --sample 30 --seed -3 --tasks 2")
 			f.matchesSQL("sample := 30, seed := -3", "8", "")
+		})
+	}
+}
+
+func TestDecimalValuesAreThoseOfSQL(t *testing.T) {
+	f := onPrism(t)
+	f.sql(`COPY (SELECT 1 AS u, i, (0.3 + 0.007 * i)::DECIMAL(9, 3) AS short, 1234567.123456789012345678901::DECIMAL(38, 25) + i AS long
+		FROM range(40) t(i)) TO 'in.parquet'`)
+	for _, column := range []string{"short", "long"} {
+		f.job("select --k 40 --objective saturated --cap 1e12 --input in.parquet --output out.parquet --runner prism --value_col " + column)
+		f.holds(`SELECT list(a.gain ORDER BY rank) = list(b.gain ORDER BY rank), count(*) = 40 FROM 'out.parquet' a
+			JOIN scg_select('in.parquet', 40, objective := 'saturated', cap := 1e12, value_col := '%s') b USING (rank, item)`, column)
+	}
+}
+
+func TestSideTablesMatchAsInSQL(t *testing.T) {
+	for name, c := range map[string]struct{ film, listed string }{
+		"integers": {"film", "i || '.0'"},
+		"accents":  {"'café ' || film", "'cafe' || chr(769) || ' ' || i"},
+		"numbers":  {"film || '.50'", "i + 0.5"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := onPrism(t)
+			f.shard(3, "SELECT * REPLACE ("+c.film+" AS film) FROM ("+ratings+") WHERE person < 600")
+			f.sql("COPY (SELECT %s FROM range(3, 250, 3) t(i)) TO 'items.parquet'; COPY (SELECT 999) TO 'others.parquet'", c.listed)
+			f.job("select --k 4 --sample 300 --tasks 3 --items items.parquet")
+			f.matchesSQL("sample := 300", "4, items := 'items.parquet'", "")
+			f.refuses("select --k 4 --items others.parquet"+files, "items matches no id")
 		})
 	}
 }

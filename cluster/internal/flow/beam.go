@@ -57,7 +57,7 @@ func Pipeline(ctx context.Context, description []byte) (*beam.Pipeline, error) {
 	return pipeline, nil
 }
 
-func begin([]byte) (int, frame) { return 0, frame{Last: true} }
+func begin([]byte) (int, frame) { return 0, frame{Last: true, Data: []byte{}} }
 
 type stepFn struct {
 	Description []byte

@@ -36,13 +36,17 @@ type Call struct {
 type frame struct {
 	From, Number int
 	Last         bool
-	Data         []byte
+	// Data is never nil. Go would send that as a null, which the schema forbids and Java runners refuse.
+	Data []byte
 }
 
 const frameBytes = 8 << 20
 
 // Send passes a message on to a key of the next step. The caller must not change it.
 func (c *Call) Send(key int, message []byte) {
+	if message == nil {
+		message = []byte{}
+	}
 	for last := false; !last; c.sent++ {
 		size := min(len(message), frameBytes)
 		last = size == len(message)

@@ -30,6 +30,13 @@ func TestMessagesSurviveAnyOrderOfFrames(t *testing.T) {
 	}
 }
 
+func TestAnEmptyMessageIsNoNull(t *testing.T) {
+	if !hasNull(t, frame{}) {
+		t.Fatal("the check does not see a nil slice")
+	}
+	(&Call{emit: func(_ int, f frame) { mustHaveNoNull(t, f) }}).Send(0, nil)
+}
+
 func TestCauseFindsAStepsError(t *testing.T) {
 	const text = "cannot read \"a\\b\":\nno footer"
 	if got := Cause(fmt.Errorf("bundle failed: %w\nin stage 3", marked(errors.New(text)))); got != text {

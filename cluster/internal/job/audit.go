@@ -64,7 +64,7 @@ type audit struct {
 }
 
 func (s *selectJob) audit(ctx context.Context, call *flow.Call) error {
-	picks, err := decode[[]string](call.Side)
+	picks, err := s.picksOf(call.Side)
 	if err != nil {
 		return err
 	}
@@ -184,7 +184,7 @@ func mergeAudits(_ context.Context, messages [][]byte) ([]byte, error) {
 
 // report writes the rows of scg_select.
 func (s *selectJob) report(ctx context.Context, call *flow.Call) error {
-	picks, err := decode[[]string](call.Side)
+	picks, err := s.picksOf(call.Side)
 	if err != nil {
 		return err
 	}
@@ -196,7 +196,7 @@ func (s *selectJob) report(ctx context.Context, call *flow.Call) error {
 	if err != nil {
 		return err
 	}
-	items, err := shards.FromTexts(s.format.fields[itemColumn].Type, picks)
+	items, err := shards.FromTexts(shards.OutputType(s.format.fields[itemColumn]), picks)
 	if err != nil {
 		return err
 	}
@@ -214,10 +214,6 @@ func (s *selectJob) bound(sum *auditSum) (float64, error) {
 	least := math.Inf(1)
 	if sum.Weight == 0 {
 		return least, nil
-	}
-	s.candidates.See(texts(sum.Items...), 0, len(sum.Items))
-	if err := s.candidates.CheckSeen(); err != nil {
-		return 0, err
 	}
 	sum.add(audit{Items: s.listed()})
 	limits := s.candidates.Limits(s.call, len(sum.Items), func(id string) (int, bool) {

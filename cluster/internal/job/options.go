@@ -11,7 +11,6 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
 	"github.com/duckwolfe/duckwolfe/internal/call"
-	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 )
 
 // Commands declares the flags of each command: the job's own, and the arguments of its SQL function.
@@ -112,12 +111,5 @@ func readColumn(ctx context.Context, f *shards.File, at int, kind call.RoleKind)
 	case kind != call.AsNumber:
 		return shards.Texts(whole)
 	}
-	floats, err := column.Floats(whole, 0, whole.Len(), new([]float64))
-	valid := make([]bool, len(floats))
-	for row := range valid {
-		valid[row] = !column.IsNull(whole, row)
-	}
-	b := array.NewFloat64Builder(memory.DefaultAllocator)
-	b.AppendValues(floats, valid)
-	return b.NewArray(), err
+	return shards.CastToDouble(whole)
 }

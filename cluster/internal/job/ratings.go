@@ -77,6 +77,11 @@ func (f ratingsFormat) convert(batch arrow.RecordBatch) (_ arrow.RecordBatch, er
 			return nil, fmt.Errorf("the column %q: %w", f.fields[role].Name, err)
 		}
 	}
+	for i := valueColumn; i < len(columns); i++ {
+		if columns[i].DataType().ID() == arrow.DECIMAL128 {
+			columns[i], _ = shards.CastToDouble(columns[i]) // which takes any number
+		}
+	}
 	if !f.hasValue {
 		columns = slices.Insert(columns, valueColumn, doubles(slices.Repeat([]float64{1}, int(batch.NumRows()))))
 	}

@@ -11,7 +11,6 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
 	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
-	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
@@ -26,6 +25,8 @@ type selectJob struct {
 	candidates *call.Candidates
 	// partitions is 0 unless the user gave it.
 	partitions int
+	// namesItems is true if the call has ids to match with the input's, and matched once that is done.
+	namesItems, matched bool
 }
 
 func (j *job) selectSteps(o *call.Options) (_ []flow.Step, err error) {
@@ -43,10 +44,10 @@ func (j *job) selectSteps(o *call.Options) (_ []flow.Step, err error) {
 	if s.candidates, err = call.ParseCandidates(o); err != nil {
 		return nil, err
 	}
-	// These may be picked without having been read, so they must suit the output.
-	if _, err = shards.FromTexts(s.format.fields[itemColumn].Type, s.listed()); err != nil {
+	if err := s.checkListed(); err != nil {
 		return nil, err
 	}
+	s.namesItems = s.candidates.Given || o.Given("include") || o.Given("exclude")
 	sampleTree, samples := mergeTree("sample", taskLevels, s.mergeSamples)
 	auditTree, audits := mergeTree("audit", taskLevels+1, mergeAudits)
 	return slices.Concat(
@@ -73,10 +74,15 @@ func (s *selectJob) sample(ctx context.Context, call *flow.Call) error {
 	if err != nil {
 		return err
 	}
-	collector := arrowio.NewRatingsCollector(s.collect)
+	collector, census := arrowio.NewRatingsCollector(s.collect), new(itemCensus)
 	err = s.read(ctx, call.Key, t, func(batch arrow.RecordBatch, _ int64) (err error) {
 		if batch, err = s.format.convert(batch); err != nil {
 			return err
+		}
+		if s.namesItems {
+			if err := census.add(batch.Column(itemColumn)); err != nil {
+				return err
+			}
 		}
 		return collector.Add(batch, 0, int(batch.NumRows()))
 	})
@@ -85,17 +91,18 @@ func (s *selectJob) sample(ctx context.Context, call *flow.Call) error {
 	}
 	ratings, err := s.finish(ctx, collector, s.collect)
 	if err == nil {
-		call.Send(call.Key/fanIn, s.format.encode(ratings))
+		call.Send(call.Key/fanIn, withItems(census.texts(), s.format.encode(ratings)))
 	}
 	return err
 }
 
 func (s *selectJob) mergeSamples(ctx context.Context, samples [][]byte) ([]byte, error) {
+	items := takeItems(samples)
 	ratings, err := s.gather(ctx, samples, s.collect)
 	if err != nil {
 		return nil, err
 	}
-	return s.format.encode(ratings), nil
+	return withItems(items, s.format.encode(ratings)), nil
 }
 
 // gather collects encoded rows.
@@ -132,6 +139,10 @@ func (s *selectJob) problem(ctx context.Context, r *arrowio.Ratings) (p selectio
 
 // pick solves on the merged sample, and sends the ids of the picks in order.
 func (s *selectJob) pick(ctx context.Context, call *flow.Call) error {
+	items := takeItems(call.Messages)
+	if err := s.matchItems(items); err != nil {
+		return err
+	}
 	ratings, err := s.gather(ctx, call.Messages, s.collect, s.listed()...)
 	if err != nil {
 		return err
@@ -151,6 +162,6 @@ func (s *selectJob) pick(ctx context.Context, call *flow.Call) error {
 		}
 	}
 	flow.Count(ctx, "users_sampled", int64(ratings.Table.Users))
-	call.Send(0, encode(picks))
+	call.Send(0, encode(choice{picks, items}))
 	return nil
 }

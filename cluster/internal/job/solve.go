@@ -86,7 +86,13 @@ func (s *solveJob) eachPage(ctx context.Context, call *flow.Call, scan *training
 	}
 	scan.PartOf(t.InputRows)
 	return s.read(ctx, call.Key, t, func(batch arrow.RecordBatch, position int64) error {
-		return scan.ReadRecord(ctx, batch, position, add)
+		columns := slices.Clone(batch.Columns())
+		for i, values := range columns {
+			if values.DataType().ID() == arrow.DECIMAL128 { // as a class, 1.50 is 1.5 on one machine
+				columns[i], _ = shards.Doubles(values) // which takes any number
+			}
+		}
+		return scan.ReadRecord(ctx, shards.Batch(shards.Names(batch.Schema()), columns), position, add)
 	})
 }
 

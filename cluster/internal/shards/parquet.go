@@ -71,16 +71,18 @@ func (f *File) readFooter() error {
 	if f.reader, err = pqarrow.NewFileReader(reader, pqarrow.ArrowReadProperties{BatchSize: batchRows}, memory.DefaultAllocator); err != nil {
 		return err
 	}
-	f.Schema, err = f.reader.Schema()
+	stored, err := f.reader.Schema()
+	if err != nil {
+		return err
+	}
+	fields := stored.Fields()
 	for i, field := range f.reader.Manifest.Fields {
-		// Arrow gives these old timestamps a time zone, and DuckDB none.
-		if field.IsLeaf() && reader.MetaData().Schema.Column(field.ColIndex).PhysicalType() == parquet.Types.Int96 && err == nil {
-			fields := f.Schema.Fields()
-			fields[i].Type = &arrow.TimestampType{Unit: arrow.Nanosecond}
-			f.Schema = arrow.NewSchema(fields, nil)
+		if field.IsLeaf() {
+			fields[i] = asInDuckDB(fields[i], reader.MetaData().Schema.Column(field.ColIndex))
 		}
 	}
-	return err
+	f.Schema = arrow.NewSchema(fields, nil)
+	return nil
 }
 
 // decode runs the Parquet reader, which panics on some damage.
@@ -157,11 +159,7 @@ func (f *File) arrange(batch arrow.RecordBatch, read, wanted []int) arrow.Record
 	names, columns := make([]string, len(wanted)), make([]arrow.Array, len(wanted))
 	for i, column := range wanted {
 		at, _ := slices.BinarySearch(read, column)
-		names[i], columns[i] = batch.ColumnName(at), batch.Column(at)
-		if t := f.Schema.Field(column).Type; t.ID() == arrow.TIMESTAMP {
-			data := columns[i].Data()
-			columns[i] = array.MakeFromData(array.NewData(t, data.Len(), data.Buffers(), nil, data.NullN(), data.Offset()))
-		}
+		names[i], columns[i] = batch.ColumnName(at), retype(batch.Column(at), f.Schema.Field(column).Type)
 	}
 	return Batch(names, columns)
 }

@@ -103,6 +103,9 @@ func decimalText(a *array.Decimal128, row int) string {
 	digits = strings.Repeat("0", max(0, int(t.Scale)+1-len(digits))) + digits
 	point := len(digits) - int(t.Scale)
 	text := strings.TrimSuffix(digits[:point]+"."+strings.TrimRight(digits[point:], "0"), ".")
+	if t.Scale == t.Precision && number.Sign() != 0 { // DuckDB prints no whole digit where the type has none
+		text = text[1:]
+	}
 	if number.Sign() < 0 {
 		return "-" + text
 	}
@@ -123,12 +126,18 @@ func blobText(blob []byte) string {
 
 // FromTexts undoes Texts.
 func FromTexts(t arrow.DataType, texts []string) (arrow.Array, error) {
+	if extension, ok := t.(*extensions.JSONType); ok {
+		storage, err := FromTexts(extension.StorageType(), texts)
+		return array.NewExtensionArrayWithStorage(extension, storage), err
+	}
 	values := array.NewBuilder(memory.DefaultAllocator, t)
 	for _, text := range texts {
 		var err error
 		switch b := values.(type) {
 		case *array.StringBuilder:
 			b.Append(text) // AppendValueFromString would make "(null)" a NULL
+		case *array.Decimal128Builder:
+			err = appendDecimal(b, text)
 		case interface{ Append([]byte) }:
 			blob, unquoteErr := strconv.Unquote(`"` + text + `"`)
 			fixed, isFixed := t.(*arrow.FixedSizeBinaryType)

@@ -3,6 +3,7 @@ package column
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -40,9 +41,11 @@ func Floats(a arrow.Array, from, to int, scratch *[]float64) ([]float64, error) 
 		}
 		return out, nil
 	case *array.Decimal128:
-		out, scale := Resize(scratch, to-from), a.DataType().(*arrow.Decimal128Type).Scale
+		// Arrow's own conversion multiplies by a rounded tenth, and so makes 0.3 another number than DuckDB does.
+		out, divisor := Resize(scratch, to-from), math.Pow10(int(a.DataType().(*arrow.Decimal128Type).Scale))
 		for i := range out {
-			out[i] = a.Value(from + i).ToFloat64(scale)
+			size := a.Value(from + i).Abs()
+			out[i] = float64(a.Value(from+i).Sign()) * (float64(size.HighBits())*0x1p64 + float64(size.LowBits())) / divisor
 		}
 		return out, nil
 	}
