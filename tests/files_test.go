@@ -236,6 +236,17 @@ func TestOddValuesBeyondTheSample(t *testing.T) {
 	}
 }
 
+func TestATotalBeyondTheSampleIsLeftOutWithANotice(t *testing.T) {
+	db := open(t)
+	path := saveFile(t, t.TempDir(), "big.csv", "id,x,note\n"+strings.Repeat("7,2,"+strings.Repeat("x", 100)+"\n", 45_000)+"Total,90000,\n")
+	if got := mustQuery(t, db, "SELECT sum(id), sum(x) FROM duckwolfe_read("+path+")"); got != "315000 | 90000" {
+		t.Errorf("the sums are %s", got)
+	}
+	if got := mustQuery(t, db, "FROM duckwolfe_notices()"); !regexp.MustCompile(`^duckwolfe_read \| ".* line 45002.*footer := 0\)$`).MatchString(got) {
+		t.Errorf("the notices are %s", got)
+	}
+}
+
 func TestBigFilesKeepEveryRowInOrder(t *testing.T) {
 	db, path := open(t), filepath.Join(t.TempDir(), "big.csv")
 	mustQuery(t, db, `SET threads = 4;

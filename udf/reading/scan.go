@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"io"
 	"runtime"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
@@ -26,12 +28,37 @@ func bindScan(d *bridge.Database, client *capi.Client, encoded string) (capi.Sou
 	}
 	source := capi.Source{Rows: int(plan.Table.Rows), Threads: runtime.NumCPU(), Start: func(columns []int) capi.Scan {
 		ctx, leave := d.Join(client, plan.Function)
-		return fileScan{plan.Table.Scan(client, columns), plan, columns, ctx, leave}
+		scan := plan.Table.Scan(stoppable{client, ctx}, columns)
+		scan.Notice = monitor.From(ctx).Notice
+		return fileScan{scan, plan, columns, ctx, leave}
 	}}
 	for _, column := range plan.Table.Columns {
 		source.Columns = append(source.Columns, cmp.Or(storedAs[column.Type], capi.Varchar))
 	}
 	return source, nil
+}
+
+// stoppable opens files whose reads end with the statement, since checking a total reads a whole file at once.
+type stoppable struct {
+	tabular.Files
+	ctx context.Context
+}
+
+func (s stoppable) Open(path string) (io.ReadCloser, error) {
+	file, err := s.Files.Open(path)
+	return stoppableFile{file, s.ctx}, err
+}
+
+type stoppableFile struct {
+	io.ReadCloser
+	ctx context.Context
+}
+
+func (f stoppableFile) Read(buffer []byte) (int, error) {
+	if err := f.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return f.ReadCloser.Read(buffer)
 }
 
 type fileScan struct {
