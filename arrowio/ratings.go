@@ -30,6 +30,8 @@ type RatingsOptions struct {
 	// Names gives the caller's names for "user", "item", "value" and "weight",
 	// for error messages. The default is the batch's own.
 	Names map[string]string
+	// IfNegative, if set, is more advice for the error of a negative value.
+	IfNegative string
 }
 
 // RatingsCollector gathers batches whose columns are user, item, value and,
@@ -45,6 +47,8 @@ type RatingsCollector struct {
 	kept          []keepState // by item, with options.Keep
 	sampler       lowest.Sampler
 	rows, skipped int
+	// incomplete has users of skipped rows; nil until there is one.
+	incomplete *ids.Dictionary
 }
 
 type keepState int8
@@ -80,6 +84,9 @@ func (c *RatingsCollector) Add(batch arrow.RecordBatch, from, to int) error {
 			return err
 		}
 		c.rows, c.skipped = c.rows+s.n, c.skipped+s.skipped
+		if err := c.noteIncomplete(s, batch.Column(userColumn), from); err != nil {
+			return err
+		}
 		if err := c.hold(s, s.sampled(c.options.Seed, c.sampler.Limit())); err != nil {
 			return err
 		}
@@ -88,6 +95,27 @@ func (c *RatingsCollector) Add(batch arrow.RecordBatch, from, to int) error {
 		}
 	}
 	return nil
+}
+
+// noteIncomplete remembers the users of skipped rows, who may turn out to have no others.
+func (c *RatingsCollector) noteIncomplete(s *stretch, users arrow.Array, from int) error {
+	const mostRemembered = 1 << 20 // they are only for a notice, and must not undo a sample's bound on memory
+	if s.skipped == 0 || c.options.Graph || c.incomplete != nil && c.incomplete.Len() >= mostRemembered {
+		return nil
+	}
+	s.rows = s.rows[:0]
+	for row, complete := range s.complete {
+		if !complete && !column.IsNull(users, from+row) {
+			s.rows = append(s.rows, int32(row))
+		}
+	}
+	if len(s.rows) == 0 {
+		return nil
+	}
+	if c.incomplete == nil {
+		c.incomplete = new(ids.Dictionary)
+	}
+	return c.incomplete.Encode(column.Resize(&s.userCodes, len(s.rows)), &s.users, s.rows)
 }
 
 func (c *RatingsCollector) hold(s *stretch, rows []int32) error {
@@ -156,7 +184,11 @@ func (c *RatingsCollector) Merge(other *RatingsCollector) error {
 	for i := range other.held.list {
 		recode(&other.held.list[i], users, items)
 	}
-	c.held.take(&other.held)
+	if c.held.take(&other.held); c.incomplete == nil {
+		c.incomplete = other.incomplete
+	} else if other.incomplete != nil {
+		c.incomplete.Absorb(other.incomplete)
+	}
 	c.rows, c.skipped = c.rows+other.rows, c.skipped+other.skipped
 	if other.sampler == c.sampler {
 		return c.trim(lowest.Overgrown)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow/array"
 
@@ -23,7 +24,35 @@ type Ratings struct {
 	Sampled bool
 	Users   int
 
-	users, items *ids.Dictionary
+	users, items, incomplete *ids.Dictionary
+	seed, hashLimit          uint64
+}
+
+// Samples reports whether a user with this id would be in Table, if they had rows.
+func (r *Ratings) Samples(id string) bool {
+	if !r.Sampled {
+		return true
+	}
+	one := r.users.Blank()
+	if _, err := one.Add(id); err != nil { // it is of another type, so any fair hash will do
+		one = new(ids.Dictionary)
+		_, _ = one.Add(id)
+	}
+	return one.Hash(0, r.seed) <= r.hashLimit
+}
+
+// Dropped counts the users who are missing from Table because all their rows were skipped, and gives the lowest id.
+func (r *Ratings) Dropped() (count int, example string) {
+	if r.incomplete == nil {
+		return 0, ""
+	}
+	for _, user := range slices.Backward(r.incomplete.Order()) {
+		id := r.incomplete.Text(user)
+		if _, held := r.users.Find(id); !held && r.incomplete.Hash(user, r.seed) <= r.hashLimit {
+			count, example = count+1, id
+		}
+	}
+	return count, example
 }
 
 // UserID is a user's id as SQL prints it.
@@ -52,7 +81,8 @@ func (c *RatingsCollector) Finish(ctx context.Context, moreItems ...string) (*Ra
 			return nil, err
 		}
 	}
-	r := &Ratings{Rows: c.rows, Skipped: c.skipped, Sampled: c.sampler.Sampled(), Users: c.users.Len()}
+	r := &Ratings{Rows: c.rows, Skipped: c.skipped, Sampled: c.sampler.Sampled(), Users: c.users.Len(),
+		incomplete: c.incomplete, seed: c.options.Seed, hashLimit: c.sampler.Limit()}
 	if r.Sampled && r.Users == 0 {
 		return nil, fmt.Errorf("one user has more than the %d rows that can be held: aggregate or filter them first", c.options.MaxRows)
 	}

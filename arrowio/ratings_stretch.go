@@ -108,19 +108,21 @@ func (s *stretch) outside(batch arrow.RecordBatch, options *RatingsOptions, role
 		}
 		return batch.ColumnName(role)
 	}
-	need := "a finite number, not NaN or infinite"
+	need, advice := "a finite number, not NaN or infinite", ""
 	switch {
 	case math.IsNaN(value) || math.IsInf(value, 0):
 	case value > most:
 		need = fmt.Sprintf("at most %v", most)
 	case least == 0:
-		need = "0 or more, not negative"
+		if need = "0 or more, not negative"; role == valueColumn && options.IfNegative != "" {
+			advice = "; " + options.IfNegative
+		}
 	default:
 		need = fmt.Sprintf("at least %v", least)
 	}
 	return fmt.Errorf("the %s column %q holds %v in the row with %s = %q and %s = %q, but must be %s: "+
-		"correct such rows or filter them out", ratingRoles[role], name(role), value,
-		name(userColumn), s.users.Text(row), name(itemColumn), s.items.Text(row), need)
+		"correct such rows or filter them out%s", ratingRoles[role], name(role), value,
+		name(userColumn), s.users.Text(row), name(itemColumn), s.items.Text(row), need, advice)
 }
 
 // sampled lists the complete rows whose user's hash is at most limit.

@@ -2,15 +2,34 @@
 CREATE TEMP MACRO duckwolfe_picks(picks, example) AS
 cast_to_type(picks, [{'rank': 0::BIGINT, 'item': example, 'gain': 0::DOUBLE, 'value': 0::DOUBLE, 'bound': 0::DOUBLE}]);
 
-CREATE TEMP MACRO scg_select(/* arguments */) AS TABLE /* per if grouped */ (
-    SELECT duckwolfe_per AS per, unnest(duckwolfe_picks(duckwolfe_result.selection, duckwolfe_types.item), max_depth := 2)
-    FROM /* solved */ ORDER BY 1, 2);
+-- The same, after the number of the set that each is in.
+CREATE TEMP MACRO duckwolfe_choices(picks, example) AS
+cast_to_type(picks, [{'choice': 0::BIGINT, 'rank': 0::BIGINT, 'item': example, 'gain': 0::DOUBLE, 'value': 0::DOUBLE, 'bound': 0::DOUBLE}]);
+
+CREATE TEMP MACRO scg_select(/* arguments */) AS TABLE
+SELECT COLUMNS(lambda c: (c <> 'per' OR per_col IS NOT NULL) AND (c <> 'choice' OR alternatives IS NOT NULL)) FROM (
+    SELECT duckwolfe_per AS per, unnest(duckwolfe_choices(duckwolfe_result.selection, duckwolfe_types.item), max_depth := 2)
+    FROM /* solved */ ORDER BY 1 ASC NULLS LAST, 2 ASC, 3 ASC);
 
 CREATE TEMP MACRO scg_run(/* arguments */) AS TABLE /* per if grouped */ (
-    SELECT duckwolfe_per AS per, duckwolfe_picks(duckwolfe_result.selection, duckwolfe_types.item) AS selection,
+    SELECT duckwolfe_per AS per,
+        struct_extract({
+            'one': duckwolfe_picks(duckwolfe_result.selection, duckwolfe_types.item),
+            'many': duckwolfe_choices(duckwolfe_result.selection, duckwolfe_types.item)
+        }, CASE WHEN alternatives IS NULL THEN 'one' ELSE 'many' END) AS selection,
         duckwolfe_amounts(duckwolfe_result.fractional, duckwolfe_types.item) AS fractional,
         duckwolfe_result.* EXCLUDE (selection, fractional)
-    FROM /* solved */ ORDER BY 1);
+    FROM /* solved */ ORDER BY 1 ASC NULLS LAST);
+
+CREATE TEMP MACRO scg_cover(/* arguments */) AS TABLE /* per if grouped */ (
+    SELECT duckwolfe_per AS per, unnest(cast_to_type(duckwolfe_result, [{'rank': 0::BIGINT, 'item': duckwolfe_types.item,
+        'gain': 0::DOUBLE, 'value': 0::DOUBLE, 'cost': 0::DOUBLE, 'bound': 0::DOUBLE}]), max_depth := 2)
+    FROM /* solved */ ORDER BY 1 ASC NULLS LAST, 2 ASC);
+
+CREATE TEMP MACRO scg_assign(/* arguments */) AS TABLE /* per if grouped */ (
+    SELECT duckwolfe_per AS per,
+        unnest(cast_to_type(duckwolfe_result, [{'user': duckwolfe_types.user, 'item': duckwolfe_types.item, 'value': 0::DOUBLE}]), max_depth := 2)
+    FROM /* solved */ ORDER BY 1 ASC NULLS LAST, 2 ASC);
 
 CREATE TEMP MACRO scg_score(/* arguments */) AS TABLE /* per if grouped */ (
-    SELECT duckwolfe_per AS per, duckwolfe_result AS value FROM /* solved */ ORDER BY 1);
+    SELECT duckwolfe_per AS per, duckwolfe_result AS value FROM /* solved */ ORDER BY 1 ASC NULLS LAST);

@@ -17,6 +17,8 @@ import (
 func Functions(door bridge.Door) []capi.Function {
 	d := bridge.NewDatabase(door,
 		selecting.Select,
+		selecting.Cover,
+		selecting.Assign,
 		selecting.Score,
 
 		embeddings.Exemplars,

@@ -9,13 +9,16 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
+	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
 
-// Candidates is what a call says about its items: the items table, include and exclude.
+// Candidates is what a call says about its items: the items table, include, exclude and constraints.
 type Candidates struct {
 	*ItemsTable
 	Include, exclude []string
+	constraints      ConstraintTable
+	grouped          bool
 
 	listed, named *ids.Watch // the table's ids, and those that other arguments name
 	match         sync.Once
@@ -27,8 +30,12 @@ func ParseCandidates(o *Options) (*Candidates, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := NewCandidates(table, slices.Concat(o.Texts("include"), o.Texts("exclude")))
-	c.Include, c.exclude = o.Texts("include"), o.Texts("exclude")
+	var constraints ConstraintTable
+	if o.Function.Has("constraints") {
+		constraints = o.Constraints()
+	}
+	c := NewCandidates(table, slices.Concat(o.Texts("include"), o.Texts("exclude"), constraints.Variables()))
+	c.Include, c.exclude, c.constraints, c.grouped = o.Texts("include"), o.Texts("exclude"), constraints, o.Given(PerOption)
 	for _, id := range c.Include {
 		if table.Given && !c.listed.Matches(id) {
 			return nil, notListed(id)
@@ -86,22 +93,42 @@ func (c *Candidates) respell() (err error) {
 			return notListed(id)
 		}
 	}
+	for _, constraint := range c.constraints {
+		for i, term := range constraint.terms {
+			if constraint.terms[i].variable, err = c.respellOne(fmt.Sprintf("constraint %q", constraint.name), term.variable); err != nil {
+				return err
+			}
+		}
+	}
 	c.exclude, err = c.respellList("exclude", c.exclude)
 	return err
 }
 
-func (c *Candidates) respellList(option string, list []string) (respelled []string, err error) {
-	for _, id := range list {
-		spelling, known := c.named.Spelling(id)
-		if !known && !c.listed.Matches(id) {
-			return nil, fmt.Errorf("%s names the unknown item %q, which no row of the source has: correct the id, or leave it out", option, id)
-		}
-		if !known {
-			spelling, _ = c.listed.Spelling(id)
-		}
-		respelled = append(respelled, spelling)
+// Constrained lists the items of the constraints that a sample may have missed. One that a group lacks is not picked there.
+func (c *Candidates) Constrained() []string {
+	if c.grouped {
+		return nil
 	}
-	return respelled, nil
+	return c.constraints.Variables()
+}
+
+func (c *Candidates) respellList(option string, list []string) (respelled []string, err error) {
+	respelled = make([]string, len(list))
+	for i := 0; i < len(list) && err == nil; i++ {
+		respelled[i], err = c.respellOne(option, list[i])
+	}
+	return respelled, err
+}
+
+func (c *Candidates) respellOne(where, id string) (string, error) {
+	spelling, known := c.named.Spelling(id)
+	if !known && !c.listed.Matches(id) {
+		return "", fmt.Errorf("%s names the unknown item %q, which no row of the source has: correct the id, or leave it out", where, id)
+	}
+	if !known {
+		spelling, _ = c.listed.Spelling(id)
+	}
+	return spelling, nil
 }
 
 // Limits numbers the limits for n items. find must know the included ids.
@@ -118,6 +145,18 @@ func (c *Candidates) Limits(call *SelectCall, n int, find func(id string) (int, 
 	l.Include, l.Exclude = numbered(c.Include), numbered(c.exclude)
 	if c.Given {
 		c.ItemsTable.limit(&l, call.quotas, n, find)
+	}
+	if call.budgeted {
+		l.Cost = c.Numbered(c.Costs, n, find)
+	}
+	for _, named := range c.constraints {
+		constraint := solver.Constraint{Name: named.name, Sense: named.sense, RHS: *named.rhs}
+		for _, term := range named.terms {
+			if item, found := find(term.variable); found {
+				constraint.Variables, constraint.Coefficients = append(constraint.Variables, item), append(constraint.Coefficients, term.coefficient)
+			}
+		}
+		l.Constraints = append(l.Constraints, constraint)
 	}
 	slices.Sort(l.Exclude)
 	l.Exclude = slices.Compact(l.Exclude)

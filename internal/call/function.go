@@ -17,7 +17,7 @@ var Functions = []*Function{
 	listFunctions, listNotices,
 	Minimize, minimizeRun, Maximize, maximizeRun,
 	Read,
-	Select, selectRun, Score,
+	Select, selectRun, Cover, Assign, Score,
 	Exemplars, exemplarsRun,
 }
 

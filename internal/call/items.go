@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -17,6 +16,7 @@ import (
 var itemsLayout = &Layout{check: checkItemsFirst, Roles: []Role{
 	{"item", "", AsText, ByPosition},
 	{"cost", "cost_col", AsNumber, OnlyIfNamed},
+	{"bonus", "bonus_col", AsNumber, OnlyIfNamed},
 	{"categories", "category_col", AsText, ManyIfNamed},
 	{"quotas", "quota_col", AsText, ManyIfNamed},
 }}
@@ -30,47 +30,12 @@ func checkItemsFirst(_ string, _, _, left []string) error {
 
 // ItemsTable is the items argument, with each item once.
 type ItemsTable struct {
-	Given  bool
-	IDs    []string
-	RowOf  map[string]int
-	Costs  []float64 // nil without cost_col
-	levels []level   // coarsest first
-}
-
-// level is one column of categories.
-type level struct {
-	column     string
-	categoryOf []int // by row; noCategory for NULL
-	categories []category
-	numberOf   map[string]int
-}
-
-type category struct {
-	name      string
-	quota     float64 // from quota_col; +Inf for NULL
-	firstItem int
-}
-
-const noCategory = -1
-
-// parseQuotas reads quota, one for each level, and checks that it fits the other options.
-func parseQuotas(o *Options) (quotas []int) {
-	levels, fromColumns := len(o.Texts("category_col")), len(o.Texts("quota_col"))
-	for _, quota := range o.Numbers("quota") {
-		if quota < 0 || quota != math.Trunc(quota) {
-			o.Failf("a quota must be a whole number of at least 0, got %v", quota)
-		}
-		quotas = append(quotas, int(min(quota, maxPicks)))
-	}
-	switch given := len(quotas) + fromColumns; {
-	case len(quotas) > 0 && fromColumns > 0:
-		o.Failf("pass quota or quota_col, not both")
-	case levels == 0 && given > 0:
-		o.Failf("a quota needs category_col, the column of items that holds the categories")
-	case levels != given:
-		o.Failf("category_col names %d column(s), so quota or quota_col must have as many; got %d", levels, given)
-	}
-	return quotas
+	Given   bool
+	IDs     []string
+	RowOf   map[string]int
+	Costs   []float64 // nil without cost_col
+	Bonuses []float64 // nil without bonus_col
+	levels  []level   // coarsest first
 }
 
 func ParseItemsTable(o *Options) (*ItemsTable, error) {
@@ -87,14 +52,7 @@ func ParseItemsTable(o *Options) (*ItemsTable, error) {
 	if source.costs != nil {
 		t.Costs = []float64{}
 	}
-	// DuckDB lists the rows in any order, and errors should not depend on it.
-	order := make([]int, 0, batch.NumRows())
-	for row := range source.ids.Len() {
-		if source.ids.IsValid(row) {
-			order = append(order, row)
-		}
-	}
-	slices.SortFunc(order, func(a, b int) int { return strings.Compare(source.ids.Value(a), source.ids.Value(b)) })
+	order := rowsByID(source.ids)
 	for i, row := range order {
 		var err error
 		if i > 0 && source.ids.Value(row) == source.ids.Value(order[i-1]) {
@@ -106,15 +64,15 @@ func ParseItemsTable(o *Options) (*ItemsTable, error) {
 			return nil, err
 		}
 	}
-	return t, nil
+	return t, t.checkNesting()
 }
 
 // itemColumns are the columns of the items table, in the order of the options.
 type itemColumns struct {
-	ids        *array.String
-	costs      *array.Float64
-	categories []arrow.Array
-	quotas     []arrow.Array
+	ids            *array.String
+	costs, bonuses *array.Float64
+	categories     []arrow.Array
+	quotas         []arrow.Array
 }
 
 func readItemColumns(named map[string][]string, batch arrow.RecordBatch, names ColumnNames) (c itemColumns) {
@@ -129,18 +87,22 @@ func readItemColumns(named map[string][]string, batch arrow.RecordBatch, names C
 	if at := batch.Schema().FieldIndices("cost"); at != nil {
 		c.costs = batch.Column(at[0]).(*array.Float64)
 	}
+	if at := batch.Schema().FieldIndices("bonus"); at != nil {
+		c.bonuses = batch.Column(at[0]).(*array.Float64)
+	}
 	c.categories, c.quotas = inOrder("categories", "category_col"), inOrder("quotas", "quota_col")
 	return c
 }
 
 func (c itemColumns) checkSame(row, other int) error {
 	attributes := slices.Concat(c.categories, c.quotas)
-	if c.costs != nil {
-		attributes = append(attributes, c.costs)
+	for _, numbers := range []*array.Float64{c.costs, c.bonuses} {
+		if numbers != nil {
+			attributes = append(attributes, numbers)
+		}
 	}
 	for _, a := range attributes {
-		if a.ValueStr(row) != a.ValueStr(other) {
-			values := []string{a.ValueStr(row), a.ValueStr(other)}
+		if values := []string{showEntries(a, row), showEntries(a, other)}; values[0] != values[1] {
 			return fmt.Errorf("items lists the item %q twice, with %q and with %q: keep one row for each item",
 				c.ids.Value(row), slices.Min(values), slices.Max(values))
 		}
@@ -155,9 +117,16 @@ func (t *ItemsTable) add(source itemColumns, row int) error {
 		cost := source.costs.Value(row)
 		if source.costs.IsNull(row) || !(cost >= 0) || math.IsInf(cost, 0) {
 			return fmt.Errorf("item %q has the cost %s, but a cost must be a finite number and not negative: correct it, or filter the item out",
-				id, strings.ReplaceAll(source.costs.ValueStr(row), array.NullValueStr, "NULL"))
+				id, showCell(source.costs, row))
 		}
 		t.Costs = append(t.Costs, cost)
+	}
+	if source.bonuses != nil {
+		bonus := source.bonuses.Value(row)
+		if source.bonuses.IsNull(row) || !(math.Abs(bonus) <= largestNumber) {
+			return fmt.Errorf("item %q has the bonus %s, but a bonus must be a finite number: correct it, or make it 0", id, showCell(source.bonuses, row))
+		}
+		t.Bonuses = append(t.Bonuses, bonus)
 	}
 	for depth := range t.levels {
 		if err := t.categorise(item, depth, source, row); err != nil {
@@ -167,81 +136,39 @@ func (t *ItemsTable) add(source itemColumns, row int) error {
 	return nil
 }
 
-// categorise puts an item in its category of one level.
-func (t *ItemsTable) categorise(item, depth int, source itemColumns, row int) error {
-	l := &t.levels[depth]
-	if source.categories[depth].IsNull(row) {
-		l.categoryOf = append(l.categoryOf, noCategory)
-		return nil
-	}
-	name, quota := source.categories[depth].ValueStr(row), math.Inf(1)
-	if depth < len(source.quotas) && source.quotas[depth].IsValid(row) {
-		text := source.quotas[depth].ValueStr(row)
-		var err error
-		if quota, err = strconv.ParseFloat(text, 64); err != nil || quota < 0 || quota != math.Trunc(quota) {
-			return fmt.Errorf("item %q has the quota %q, but a quota must be a whole number of at least 0", t.IDs[item], text)
-		}
-	}
-	number, exists := l.numberOf[name]
-	if !exists {
-		name, number = strings.Clone(name), len(l.categories)
-		l.categories, l.numberOf[name] = append(l.categories, category{name, quota, item}), number
-	}
-	l.categoryOf = append(l.categoryOf, number)
+// largestNumber keeps sums far from overflow.
+const largestNumber = 1e100
 
-	first := l.categories[number].firstItem
-	if quota != l.categories[number].quota {
-		return fmt.Errorf("items %q and %q give different quotas for %s: repeat one quota on all of a category's items",
-			t.IDs[first], t.IDs[item], l.describe(number))
-	}
-	for _, coarser := range t.levels[:depth] {
-		if coarser.categoryOf[item] != coarser.categoryOf[first] {
-			return fmt.Errorf("the categories do not nest: items %q and %q share %s but differ in %s: "+
-				"list the coarsest column first, or make the finer categories distinct", t.IDs[first], t.IDs[item], l.describe(number), coarser.column)
-		}
-	}
-	return nil
-}
-
-func (l *level) describe(number int) string {
-	return l.column + " " + strconv.Quote(l.categories[number].name)
+func showCell(column arrow.Array, row int) string {
+	return strings.ReplaceAll(column.ValueStr(row), array.NullValueStr, "NULL")
 }
 
 // limit adds the table's limits for n items. Those that it lacks are excluded.
 func (t *ItemsTable) limit(l *selection.Limits, quotas []int, n int, find func(id string) (int, bool)) {
-	if t.Costs != nil {
-		l.Cost = make([]float64, n)
-	}
-	firstQuota := make([]int, len(t.levels))
-	for depth, level := range t.levels {
-		firstQuota[depth] = len(l.Quotas)
-		for number, category := range level.categories {
-			most := int(min(category.quota, maxPicks))
-			if depth < len(quotas) {
-				most = quotas[depth]
-			}
-			l.Quotas = append(l.Quotas, selection.Quota{Name: level.describe(number), Most: most})
-		}
-	}
-	listed := make([]bool, n)
+	listed, itemOf := make([]bool, n), slices.Repeat([]int{-1}, len(t.IDs))
 	for row, id := range t.IDs {
-		item, found := find(id)
-		if !found {
-			continue
-		}
-		if listed[item] = true; t.Costs != nil {
-			l.Cost[item] = t.Costs[row]
-		}
-		for depth, level := range t.levels {
-			if number := level.categoryOf[row]; number != noCategory {
-				quota := &l.Quotas[firstQuota[depth]+number]
-				quota.Items = append(quota.Items, item)
-			}
+		if item, found := find(id); found {
+			listed[item], itemOf[row] = true, item
 		}
 	}
+	t.addQuotas(l, quotas, itemOf)
 	for item, isListed := range listed {
 		if !isListed {
 			l.Exclude = append(l.Exclude, item)
 		}
 	}
+}
+
+// Numbered gives Costs or Bonuses for n items, with 0 for those that the table lacks. It is nil if they are.
+func (t *ItemsTable) Numbered(byRow []float64, n int, find func(id string) (int, bool)) []float64 {
+	if byRow == nil {
+		return nil
+	}
+	byItem := make([]float64, n)
+	for row, id := range t.IDs {
+		if item, found := find(id); found {
+			byItem[item] = byRow[row]
+		}
+	}
+	return byItem
 }

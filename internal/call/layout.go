@@ -51,7 +51,7 @@ const (
 	ByName                           // the column with the name of the role's option, which is no argument
 	OnlyIfNamed                      // absent from the batch unless named
 	// ManyIfNamed is a STRUCT of the columns that the option lists, in the
-	// table's order, and absent without the option.
+	// table's order, and absent without the option. As text, each is a list of texts.
 	ManyIfNamed
 	// ManyOrRest is ManyIfNamed, but without the option it holds every column
 	// that no other role takes, and then a column of ones.
@@ -76,11 +76,13 @@ const FileEnd = "duckwolfe_end"
 type Request struct {
 	Function, Table string
 	Named           map[string][]string
+	// MayLack lists the options whose column need not be in this table. Its role then has no name, and a column of ones.
+	MayLack []string `json:",omitempty"`
 }
 
 // Request notes the columns that the options name in one of the tables.
 func (o *Options) Request(table string) Request {
-	r := Request{o.Function.Name, table, map[string][]string{}}
+	r := Request{o.Function.Name, table, map[string][]string{}, o.mayLack(table)}
 	options := []string{}
 	if o.Function.Has(PerOption) && o.Function.Argument(table).Stage == Plan {
 		options = append(options, PerOption)
@@ -107,7 +109,8 @@ func (o *Options) Request(table string) Request {
 		}
 		if r.Named[option] = names; option == PerOption {
 			names[0] = cmp.Or(r.layout().group, names[0])
-		} else if o.given[table].rows == nil && o.TableName(table) == "" && !o.Function.Argument(table).IsRequired() {
+		} else if o.given[table].rows == nil && o.TableName(table) == "" && !o.Function.Argument(table).IsRequired() &&
+			!slices.Contains(r.MayLack, option) {
 			o.Failf("%s names a column of %s: pass that table too", option, table)
 		}
 	}
@@ -145,6 +148,7 @@ func (r Request) Resolve(columns []arrow.Field) (ColumnNames, error) {
 		for _, name := range r.Named[role.Option] {
 			switch at := places[naming.Fold(name)]; {
 			case role.Place == RowNumber, role.Place == ByName && len(at) == 0: // check knows what to say
+			case len(at) == 0 && slices.Contains(r.MayLack, role.Option):
 			case len(at) == 0:
 				return nil, fmt.Errorf("%s names the column %q, which %s does not have: choose one of %s", role.Option, name, r.Table, listColumns(all))
 			case len(at) > 1:

@@ -7,10 +7,13 @@ var Select = &Function{
 	Description: "Picks the k items that serve the users best, and proves how much any other choice could be worth.",
 	Arguments: []Argument{
 		source(ratingsLayout, "rows of user, item and value; with two columns every value is 1"),
-		picks, iterations, objective, selectMethod,
+		picks.about("the most items to pick; NULL only with a budget, constraints or bonus_col"),
+		iterations, objective, selectMethod,
 		batch.about("users sampled in each iteration; NULL follows the size of the problem"),
-		selectRho, seed, sample, userColumn, itemColumn, valueColumn, userWeights, perColumn, power, saturation,
+		selectRho, seed, sample, userColumn, itemColumn, valueColumn, populationWeights, perColumn, power, saturation,
 		itemsTable, categoryColumn, quota, quotaColumn, costColumn, budget, include, exclude,
+		usersTable, itemConstraints, bonusColumn, proofTolerance, timeLimit,
+		Count("alternatives", 1, 10_000, "return this many different sets, the best first, and add a column choice").at(Plan).local(onOneMachine),
 	},
 	Returns: "rank, item, gain, value, bound",
 	Example: `WITH ratings(person, film, stars) AS (VALUES (1, 'Alien', 5), (1, 'Brazil', 4), (2, 'Brazil', 4), (2, 'Cars', 5))
@@ -32,10 +35,12 @@ var Score = &Function{
 	Arguments: []Argument{
 		source(ratingsLayout, "rows of user, item and value, as for scg_select"),
 		table("selection", savedLayout, Scan, "a table with a column named item, or with the items first").required(),
-		objective, userColumn, itemColumn, valueColumn, userWeights,
+		objective, userColumn, itemColumn, valueColumn, populationWeights,
 		perColumn.about("score each group on its own, with its own items if selection has a column per"),
 		power.about("the exponent of concave; NULL is 0.5"),
-		saturation,
+		saturation, usersTable,
+		itemsTable.about("a table of the items, with the item first, which must list the selection's"),
+		bonusColumn,
 	},
 	Returns: "value",
 	Example: `WITH ratings(person, film, stars) AS (VALUES (1, 'Alien', 5), (1, 'Brazil', 4), (2, 'Cars', 5)),
@@ -61,13 +66,24 @@ var (
 	userWeights  = columnName("weight_col", "the column with each user's weight, repeated on the user's rows")
 	power        = positive("power", "the exponent of concave, above 0 and at most 1; NULL is 0.5").at(Scan).
 			must("at most 1, or gains would grow instead of diminish", func(x float64) bool { return x <= 1 })
-	saturation     = positive("cap", "the sum at which saturated stops counting").at(Scan)
+	saturation     = positive("cap", "the sum at which saturated stops counting, or the most distance that a user counts for").at(Scan)
 	itemsTable     = table("items", itemsLayout, Scan, "a table of the candidates, with the item first")
-	categoryColumn = columnName("category_col", "a column of items, or a list of nested ones, coarsest first").list()
+	categoryColumn = columnName("category_col", "a column of items, or a list of nested ones, coarsest first; a LIST in it is several categories").list()
 	quota          = number("quota", "the most picks in a category; a list with a list of columns").list()
 	quotaColumn    = columnName("quota_col", "instead of quota: the column or columns of items with each category's quota").list()
 	costColumn     = columnName("cost_col", "the column of items with the costs")
 	budget         = number("budget", "the most that the picks may cost together").atLeast(0)
 	include        = idList("include", "a list of items that must be picked")
 	exclude        = idList("exclude", "a list of items that must not be picked")
+
+	populationWeights = userWeights.about("the column with each user's weight: in users, or repeated on the user's rows")
+	itemConstraints   = constraintsTable.about("a table of name, variable, coefficient, sense and rhs, whose variables are items, 1 if picked").
+				at(Scan).local(onOneMachine)
+	bonusColumn    = columnName("bonus_col", "the column of items with how much better each pick makes the value; a cost is negative").local(onOneMachine)
+	proofTolerance = number("tol", "go on until bound is within this share of value; 0 asks for the proved optimum, and NULL for the usual effort").
+			atLeast(0).local(onOneMachine)
+	timeLimit = positive("time_limit", "the seconds after which that search gives its best so far; without tol it looks for the optimum").
+			atMost(1e9).local(onOneMachine)
 )
+
+const onOneMachine = "use scg_select, with sample if the rows do not fit"

@@ -23,8 +23,9 @@ var Allocate = bridge.Solver(call.Allocate, call.ParseAllocateCall, scanAudience
 func scanAudience(_ context.Context, o *call.Options) (func(call.ColumnNames) (*allocateSink, error), error) {
 	collect := arrowio.RatingsOptions{Sample: o.Int("sample"), Seed: o.Seed(), Most: 1}
 	limits, err := parseAllocateLimits(o)
+	shape := bridge.NewShape(o)
 	return func(names call.ColumnNames) (*allocateSink, error) {
-		return &allocateSink{Ratings: bridge.NewRatings(collect, names), allocateLimits: limits}, nil
+		return &allocateSink{Ratings: bridge.NewRatings(collect, names), allocateLimits: limits, shape: shape, names: names}, nil
 	}, err
 }
 
@@ -54,6 +55,8 @@ func parseAllocateLimits(o *call.Options) (allocateLimits, error) {
 type allocateSink struct {
 	bridge.Ratings
 	allocateLimits
+	shape    *bridge.Shape
+	names    call.ColumnNames
 	audience bridge.Prepared[*heldAudience]
 }
 
@@ -83,6 +86,7 @@ func (s *allocateSink) prepare(ctx context.Context) (*heldAudience, error) {
 		if a.Ratings, err = s.Finish(ctx, more...); err != nil || a.Users == 0 {
 			return a, err
 		}
+		s.shape.Note(ctx, s.names, a.Ratings)
 		for item := range a.Table.Items {
 			a.ids = append(a.ids, a.ItemID(item))
 		}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"strconv"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
@@ -33,11 +34,12 @@ type Result struct {
 }
 
 type pickRow struct {
-	Rank  int      `sql:"rank"`
-	Item  string   `sql:"item"`
-	Gain  float64  `sql:"gain"`
-	Value float64  `sql:"value"`
-	Bound *float64 `sql:"bound"`
+	Choice int      `sql:"choice"`
+	Rank   int      `sql:"rank"`
+	Item   string   `sql:"item"`
+	Gain   *float64 `sql:"gain"`
+	Value  *float64 `sql:"value"`
+	Bound  *float64 `sql:"bound"`
 }
 
 type fractionRow struct {
@@ -46,11 +48,11 @@ type fractionRow struct {
 }
 
 type traceRow struct {
-	Iteration   int     `sql:"iteration"`
-	Samples     int     `sql:"samples"`
-	Evaluations int     `sql:"evaluations"`
-	Value       float64 `sql:"value"`
-	Seconds     float64 `sql:"seconds"`
+	Iteration   int      `sql:"iteration"`
+	Samples     int      `sql:"samples"`
+	Evaluations int      `sql:"evaluations"`
+	Value       *float64 `sql:"value"`
+	Seconds     float64  `sql:"seconds"`
 }
 
 func solveSelect(ctx context.Context, c *call.SelectCall, held *selectSink) (Result, error) {
@@ -63,16 +65,25 @@ func solveSelect(ctx context.Context, c *call.SelectCall, held *selectSink) (Res
 	if ground.Users == 0 { // every row had a NULL
 		return row, nil
 	}
-	n := ground.Table.Items
-	err = row.Solve(ctx, c, ground.function, held.candidates.Limits(c, n, ground.FindItem), n, ground.ItemID)
+	if absent := len(ground.absent.IDs); absent > 0 { // they stand in the table as one
+		row.UsersHeld += absent - 1
+	}
+	err = row.solve(ctx, c, held.problem(c, ground), ground.Table.Items, ground.ItemID)
 	return row, err
 }
 
 // Solve picks among n items, and puts the answer in the row.
 func (row *Result) Solve(ctx context.Context, c *call.SelectCall, f selection.Function, limits selection.Limits, n int, id func(int) string) error {
-	result, err := selection.Solve(ctx, selection.Problem{Function: f, Limits: limits, Name: quotedID(id)}, c.Settings)
+	return row.solve(ctx, c, selection.Problem{Function: f, Limits: limits, Name: quotedID(id)}, n, id)
+}
+
+func (row *Result) solve(ctx context.Context, c *call.SelectCall, problem selection.Problem, n int, id func(int) string) error {
+	if c.Idle != "" {
+		monitor.From(ctx).Notice(c.Idle)
+	}
+	result, err := selection.Solve(ctx, problem, c.Settings)
 	if err == nil {
-		row.Items = n - len(limits.Exclude)
+		row.Items = n - len(problem.Limits.Exclude)
 		row.fill(result, id)
 	}
 	return err
@@ -81,8 +92,10 @@ func (row *Result) Solve(ctx context.Context, c *call.SelectCall, f selection.Fu
 func (row *Result) fill(result *selection.Result, id func(item int) string) {
 	row.Value, row.Bound, row.Iterations = bridge.Known(result.Value), bridge.Known(result.Bound), result.Iterations
 	row.Guarantee, row.Curvature, row.Seconds = bridge.Known(result.Guarantee), bridge.Known(result.Curvature), result.Elapsed.Seconds()
-	for i, pick := range result.Picks {
-		row.Selection = append(row.Selection, pickRow{i + 1, id(pick.Item), pick.Gain, pick.Value, row.Bound})
+	for choice, picks := range append([][]selection.Pick{result.Picks}, result.RunnersUp...) {
+		for i, pick := range picks {
+			row.Selection = append(row.Selection, pickRow{choice + 1, i + 1, id(pick.Item), bridge.Known(pick.Gain), bridge.Known(pick.Value), row.Bound})
+		}
 	}
 	for item, x := range result.Fractional {
 		if x > 0 {
@@ -90,7 +103,7 @@ func (row *Result) fill(result *selection.Result, id func(item int) string) {
 		}
 	}
 	for _, point := range result.Trace {
-		row.Trace = append(row.Trace, traceRow{point.Iteration, point.Samples, point.Evaluations, point.Value, point.Elapsed.Seconds()})
+		row.Trace = append(row.Trace, traceRow{point.Iteration, point.Samples, point.Evaluations, bridge.Known(point.Value), point.Elapsed.Seconds()})
 	}
 }
 

@@ -2,64 +2,132 @@ package selecting
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
 )
 
+// usersScan is what the groups of a scan of (user, item, value) rows share.
+type usersScan struct {
+	collect   arrowio.RatingsOptions
+	objective selection.Objective
+	users     *call.Users
+	shape     *bridge.Shape
+	// watch sees the source's items.
+	watch func(items arrow.Array, from, to int)
+}
+
+func newUsersScan(o *call.Options, collect arrowio.RatingsOptions) (s *usersScan, err error) {
+	s = &usersScan{collect: collect, shape: bridge.NewShape(o)}
+	s.objective = call.ParseObjective(o, &s.collect)
+	s.users, err = call.ParseUsers(o)
+	return s, err
+}
+
+// usersSink is a group's rows.
+type usersSink struct {
+	bridge.Ratings
+	scan  *usersScan
+	names call.ColumnNames
+}
+
+func (s *usersScan) newSink(names call.ColumnNames) (usersSink, error) {
+	if _, given := names["value"]; !given && s.objective.Kind == selection.Distance {
+		return usersSink{}, errors.New("objective := 'distance' needs a third column, with the distances")
+	}
+	return usersSink{bridge.NewRatings(s.collect, names), s, names}, nil
+}
+
+func (s *usersSink) Add(batch arrow.RecordBatch, from, to int) error {
+	see(s.scan.watch, s.scan.collect.Graph, batch, from, to)
+	return s.Ratings.Add(batch, from, to)
+}
+
+// finish ends the collection, and tells the user of what may not be as they meant.
+func (s *usersSink) finish(ctx context.Context, moreItems ...string) (*arrowio.Ratings, error) {
+	r, err := s.Finish(ctx, moreItems...)
+	if err != nil {
+		return nil, err
+	}
+	s.scan.shape.Note(ctx, s.names, r)
+	if count, example := r.Dropped(); count > 0 && s.scan.users == nil {
+		monitor.Noticef(ctx, "left out %d of the users, such as %q, whose every row has a NULL: "+
+			"to count them as served by nothing, pass the table of all the users as users", count, example)
+	}
+	return r, nil
+}
+
+func groupOf(ctx context.Context) *string {
+	if group := bridge.GroupOf(ctx); group.Valid {
+		return &group.Text
+	}
+	return nil
+}
+
+// ratedItems is a set function with the ids of its users and items. Without users it has no function.
+type ratedItems struct {
+	*arrowio.Ratings
+	function selection.Function
+	absent   call.Absent
+}
+
+func (s *usersSink) function(ctx context.Context, moreItems ...string) (g *ratedItems, err error) {
+	g = new(ratedItems)
+	if g.Ratings, err = s.finish(ctx, moreItems...); err != nil || g.Users == 0 {
+		return g, err
+	}
+	if users := s.scan.users; users != nil {
+		_, weighted := s.names["weight"]
+		if g.absent, err = users.Join(groupOf(ctx), g.Ratings, weighted); err != nil {
+			return nil, err
+		}
+	}
+	g.function, err = selection.FromRatings(ctx, &g.Table, s.scan.objective)
+	return g, err
+}
+
+func (g *ratedItems) userName(user int) string { return g.absent.Name(g.Ratings, user) }
+
 func scanRatings(_ context.Context, o *call.Options) (func(call.ColumnNames) (*selectSink, error), error) {
-	collect := arrowio.RatingsOptions{Sample: o.Int("sample"), Seed: o.Seed()}
-	objective := call.ParseObjective(o, &collect)
-	items, err := call.ParseCandidates(o)
+	scan, err := newUsersScan(o, arrowio.RatingsOptions{Sample: o.Int("sample"), Seed: o.Seed()})
+	if err != nil {
+		return nil, err
+	}
+	candidates, err := call.ParseCandidates(o)
+	scan.watch = candidates.See
 	return func(names call.ColumnNames) (*selectSink, error) {
-		return &selectSink{Ratings: bridge.NewRatings(collect, names), objective: objective, candidates: items}, nil
+		sink, err := scan.newSink(names)
+		return &selectSink{usersSink: sink, candidates: candidates}, err
 	}, err
 }
 
 // selectSink is a group's ratings, on their way to becoming a set function.
 type selectSink struct {
-	bridge.Ratings
-	objective  selection.Objective
+	usersSink
 	candidates *call.Candidates
 	ground     bridge.Prepared[*ratedItems]
 }
 
-func (s *selectSink) Add(batch arrow.RecordBatch, from, to int) error {
-	seeItems(s.candidates.See, s.objective, batch, from, to)
-	return s.Ratings.Add(batch, from, to)
-}
-
-// seeItems shows the columns that hold items: in a cut, both ends of an edge.
-func seeItems(see func(items arrow.Array, from, to int), objective selection.Objective, batch arrow.RecordBatch, from, to int) {
-	see(batch.Column(1), from, to)
-	if objective.Kind == selection.Cut {
-		see(batch.Column(0), from, to)
-	}
-}
-
 func (s *selectSink) Merge(other *selectSink) error { return s.Ratings.Merge(other.RatingsCollector) }
-
-// ratedItems is a set function with the ids of its items.
-type ratedItems struct {
-	*arrowio.Ratings
-	function selection.Function
-}
 
 func (s *selectSink) prepare(ctx context.Context) (*ratedItems, error) {
 	return s.ground.Get(func() (*ratedItems, error) {
 		if err := s.candidates.CheckSeen(); err != nil {
 			return nil, err
 		}
-		ratings, err := s.Finish(ctx, slices.Concat(s.candidates.IDs, s.candidates.Include)...)
-		if err != nil || ratings.Users == 0 {
-			return &ratedItems{Ratings: ratings}, err
-		}
-		function, err := selection.FromRatings(ctx, &ratings.Table, s.objective)
-		return &ratedItems{ratings, function}, err
+		return s.function(ctx, slices.Concat(s.candidates.IDs, s.candidates.Include, s.candidates.Constrained())...)
 	})
+}
+
+func (s *selectSink) problem(c *call.SelectCall, g *ratedItems) selection.Problem {
+	n := g.Table.Items
+	return selection.Problem{Function: g.function, Limits: s.candidates.Limits(c, n, g.FindItem),
+		Bonus: s.candidates.Numbered(s.candidates.Bonuses, n, g.FindItem), Name: quotedID(g.ItemID), UserName: g.userName}
 }

@@ -34,6 +34,9 @@ func (j *job) selectSteps(o *call.Options) (_ []flow.Step, err error) {
 	if selection.Kind(o.Text("objective")).Needs().Graph {
 		return nil, fmt.Errorf("the objective %s needs the whole graph on one machine, and cannot be sampled: use scg_select", o.Text("objective"))
 	}
+	if selection.Kind(o.Text("objective")) == selection.Distance {
+		return nil, errors.New("the objective distance is not for a cluster, whose proof needs values of which more is better: use scg_select")
+	}
 	s.objective, s.partitions = call.ParseObjective(o, &s.collect), o.Int("partitions")
 	if s.call, err = call.ParseSelectCall(o); err != nil {
 		return nil, err

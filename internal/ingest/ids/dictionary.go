@@ -112,6 +112,9 @@ func (d *Dictionary) FindRow(c *Column, row int) (code int32, found bool) {
 // Like returns an empty dictionary for the same kind of id as a column.
 func Like(c *Column) *Dictionary { return &Dictionary{kind: c.kind} }
 
+// Blank returns an empty dictionary for the same kind of id.
+func (d *Dictionary) Blank() *Dictionary { return &Dictionary{kind: d.kind} }
+
 // Absorb copies all of another dictionary's ids, which must be of the same
 // kind, and returns their codes here.
 func (d *Dictionary) Absorb(other *Dictionary) []int32 {

@@ -55,13 +55,15 @@ func project(o *call.Options, table string, carryRows bool) (*projection, error)
 		added, p.front = added+", duckwolfe_source AS duckwolfe_row", append(p.front, "duckwolfe_row")
 	}
 	p.taken = slices.Clone(p.front)
-	if names := r.Named[call.PerOption]; names != nil {
+	if names := r.Named[call.PerOption]; names != nil && !slices.Contains(r.MayLack, call.PerOption) {
 		p.per = p.add(p.take(names))
 	}
 	places := map[string]string{}
 	for _, role := range r.Roles() {
 		if names := r.Named[role.Option]; names != nil && role.Place == call.RowNumber {
 			places[role.Name] = p.add("row_number() OVER ()")
+		} else if names != nil && slices.Contains(r.MayLack, role.Option) {
+			places[role.Name] = p.add(p.takeOrOne(role, names[0]))
 		} else if names != nil {
 			places[role.Name] = p.add(pack(role, p.take(names)))
 		}
@@ -123,6 +125,13 @@ func (p *projection) take(names []string) string {
 	return fmt.Sprintf("COLUMNS(lambda c: %s IN (%s))", foldNameSQL, quoteAll(p.taken[first:]))
 }
 
+// takeOrOne is take for a column that may be missing. The column of ones comes after it.
+func (p *projection) takeOrOne(role call.Role, name string) string {
+	columns := p.take([]string{name, "duckwolfe_one"})
+	p.taken = p.taken[:len(p.taken)-1]
+	return "list_extract(list_value(UNPACK(" + convert(role, columns) + ")), 1)"
+}
+
 // pack makes a STRUCT of the columns of a role that takes many, each converted.
 func pack(role call.Role, columns string) string {
 	switch {
@@ -130,6 +139,8 @@ func pack(role call.Role, columns string) string {
 		return columns
 	case role.Kind == call.AsIs:
 		return "struct_pack(*" + columns + ")"
+	case role.Kind == call.AsText && role.Place == call.ManyIfNamed:
+		return "struct_pack(UNPACK(duckwolfe_texts(" + columns + ")))"
 	}
 	return "struct_pack(UNPACK(" + convert(role, columns) + "))"
 }

@@ -3,6 +3,8 @@ package bridge
 import (
 	"cmp"
 	"context"
+	"sync"
+	"sync/atomic"
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
@@ -31,4 +33,30 @@ func (s Ratings) Finish(ctx context.Context, moreItems ...string) (*arrowio.Rati
 		monitor.Noticef(ctx, "sampled %d of about %d %s; the answer and its proof speak of the sample", r.Table.Users, r.Users, cmp.Or(s.Users, "users"))
 	}
 	return r, nil
+}
+
+// Shape tells the user, once for a scan, of the signs that its source is in another shape.
+type Shape struct {
+	call.Shape
+	names  sync.Once
+	matrix atomic.Bool
+}
+
+func NewShape(o *call.Options) *Shape { return &Shape{Shape: call.NewShape(o)} }
+
+// Note looks at the names of the columns and at a group's rows, which it must still have.
+func (s *Shape) Note(ctx context.Context, names call.ColumnNames, r *arrowio.Ratings) {
+	s.names.Do(func() {
+		for _, notice := range s.OfNames(names) {
+			monitor.From(ctx).Notice(notice)
+		}
+	})
+	s.NoteMatrix(ctx, names, r)
+}
+
+// NoteMatrix looks only for a matrix with a column for each item.
+func (s *Shape) NoteMatrix(ctx context.Context, names call.ColumnNames, r *arrowio.Ratings) {
+	if notice := s.OfRows(names, r); notice != "" && !s.matrix.Swap(true) {
+		monitor.From(ctx).Notice(notice)
+	}
 }

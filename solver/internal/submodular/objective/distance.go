@@ -31,14 +31,14 @@ func Distance(ctx context.Context, table *ratings.Table, limit float64) (Functio
 	return f, f.findSingles(ctx, f)
 }
 
-// nearestFirst builds the matrix of negated distances below the limit. The builder keeps the largest of
+// nearestFirst builds the matrix of negated distances up to the limit. The builder keeps the largest of
 // positive values first, so it is given each distance mirrored in its bits, which is exact both ways.
 func nearestFirst(ctx context.Context, table *ratings.Table, limit float64) (*sparse.Matrix[float64], error) {
 	mirror := func(x float64) float64 {
 		return math.Float64frombits(math.Float64bits(2*sparse.MaxValue) - math.Float64bits(math.Abs(x)))
 	}
 	built, err := sparse.Build(ctx, table, sparse.Rules{Transform: func(distance float64) float64 {
-		if distance >= limit {
+		if distance > limit {
 			return 0
 		}
 		return mirror(distance)

@@ -18,7 +18,7 @@ func (f *facility[V]) Peaks(ctx context.Context, candidates []int) (Function, er
 		listed[item] = true
 	}
 	return f.coverageOf(ctx, func(item int, user int32, value float64) bool {
-		return listed[item] && value == best[user] && f.weights[user] > 0
+		return listed[item] && value == best[user] && value > float64(f.floors[user]) && f.weights[user] > 0
 	})
 }
 

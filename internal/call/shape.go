@@ -1,0 +1,168 @@
+package call
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/duckwolfe/duckwolfe/arrowio"
+	"github.com/duckwolfe/duckwolfe/internal/base/statements"
+	"github.com/duckwolfe/duckwolfe/solver/selection"
+)
+
+// Shape looks for signs that a source of (user, item, value) rows is some other table. The
+// call may be right all the same, so they give notices, which naming the columns silences.
+type Shape struct {
+	roles []Role // user, item and value, under the function's names for them
+	named map[string][]string
+	kind  selection.Kind // empty for a function with no objective
+}
+
+func NewShape(o *Options) Shape {
+	request := o.Request("source")
+	s := Shape{roles: request.Roles(), named: request.Named}
+	if o.Function.Has("objective") {
+		s.kind = selection.Kind(o.Text("objective"))
+	}
+	return s
+}
+
+// What people call each kind of column.
+var (
+	userWords = strings.Fields("user customer client person respondent viewer reader member buyer shopper visitor patient household " +
+		"tract demand uid")
+	itemWords     = strings.Fields("item product film movie sku article song track book flavour flavor channel site facility warehouse candidate iid")
+	valueWords    = strings.Fields("value rating score stars similarity relevance probability")
+	distanceWords = strings.Fields("distance dist km kilometre kilometer mile metre meter travel drive driving commute latency cost")
+	// These turn a distance into something of which more is better.
+	closenessWords = strings.Fields("inverse inv within in under near close closeness minus less neg negative negated decay saved saving " +
+		"covered reach weight")
+	// These may name the item or the value of a long table, but hardly one of a matrix's items.
+	longWords = slices.Concat(userWords, itemWords, valueWords, distanceWords,
+		strings.Fields("i j v p id key name store shop column col count amount quantity qty weight price minute"))
+)
+
+var (
+	wordPattern = regexp.MustCompile(`\p{Lu}?\p{Ll}+|\p{Lu}+|\pN+`)
+	plainName   = regexp.MustCompile(`^\pL[\pL\pN_ ]*([(\[]\pL+[)\]])?$`) // not an expression, though it may end in a unit
+)
+
+// words splits a name such as movieId, USER_ID or userid, without its plurals and its word for an id.
+func words(name string) (found []string) {
+	for _, word := range wordPattern.FindAllString(name, -1) {
+		word = strings.ToLower(word)
+		for _, ending := range []string{"id", "s"} {
+			if stem := strings.TrimSuffix(word, ending); len(stem) > 2 && slices.Contains(longWords, stem) {
+				word = stem
+			}
+		}
+		if len(found) == 0 || !slices.Contains([]string{"id", "name", "key", "no", "code"}, word) {
+			found = append(found, word)
+		}
+	}
+	return found
+}
+
+func isOneOf(name string, choices ...string) bool {
+	found := words(name)
+	return len(found) == 1 && slices.Contains(choices, found[0])
+}
+
+func mentions(name string, choices []string) bool {
+	return slices.ContainsFunc(words(name), func(word string) bool { return slices.Contains(choices, word) })
+}
+
+func (s Shape) byPosition(role int) bool { return s.named[s.roles[role].Option] == nil }
+
+// OfNames gives the notices that the names of the columns call for.
+func (s Shape) OfNames(names ColumnNames) (notices []string) {
+	user, item, value := names[s.roles[0].Name], names[s.roles[1].Name], names[s.roles[2].Name]
+	taken := func(column string, role int) {
+		notices = append(notices, fmt.Sprintf("the column %q was taken as the %s, by its position: "+
+			"if it is not, name the columns with user_col, item_col and value_col", column, s.roles[role].Name))
+	}
+	switch {
+	case s.kind.Needs().Graph:
+	case s.byPosition(0) && (isOneOf(user, "item") || isOneOf(user, valueWords...) || isOneOf(user, itemWords...) && isOneOf(item, userWords...)):
+		taken(user, 0)
+	case s.byPosition(1) && (isOneOf(item, "user", "distance") || isOneOf(item, valueWords...) || isOneOf(value, "item")):
+		taken(item, 1)
+	}
+
+	if !plainName.MatchString(value) {
+		return notices
+	}
+	closeness := mentions(value, valueWords) || mentions(value, closenessWords)
+	switch distance := mentions(value, distanceWords); {
+	case s.kind == selection.Distance && !distance && mentions(value, valueWords[1:]):
+		notices = append(notices, fmt.Sprintf("the column %q is read as a distance, of which less is better: if more is, leave out the objective", value))
+	case s.kind == selection.Distance || s.kind.Needs().Graph || !distance || closeness:
+	case s.kind == "":
+		notices = append(notices, fmt.Sprintf("the column %q is read as a probability, of which more is better: "+
+			"if it is a distance, turn it into the chance of being reached", value))
+	case s.kind == selection.Coverage:
+		notices = append(notices, fmt.Sprintf("every %q above 0 counts as covered, however far: pass only the pairs that are near enough, "+
+			"without that column and with users, or use objective := 'distance'", value))
+	default:
+		notices = append(notices, fmt.Sprintf("the column %q is read as a value, of which more is better: "+
+			"if less is, pass objective := 'distance'", value))
+	}
+	return notices
+}
+
+// OfRows gives a notice if the rows look like a matrix with a column for each item, and else nothing.
+// The first two of those are then read as the item and the value, so the items are numbers.
+func (s Shape) OfRows(names ColumnNames, r *arrowio.Ratings) string {
+	user, item, value, unused := names[s.roles[0].Name], names[s.roles[1].Name], names[s.roles[2].Name], names.Many(Unused)
+	const fewLevels = 11 // a scale from 0 to 10
+	rows := r.Rows - r.Skipped
+	if r.Sampled {
+		rows = r.Table.Rows()
+	}
+	rowEach := rows == r.Table.Users && rows > 1
+	noIDs := r.Table.Users <= fewLevels && r.Table.Items <= fewLevels && rows > r.Table.Users*r.Table.Items
+	if !s.byPosition(1) || !s.byPosition(2) || value == "" || s.kind.Needs().Graph || !rowEach && !noIDs ||
+		isOneOf(item, longWords...) || isOneOf(value, longWords...) || strings.HasSuffix(strings.ToLower(item), "_id") {
+		return ""
+	}
+	itemsAre, usersAre := kindOfIDs(r.Table.Items, r.ItemID), kindOfIDs(min(r.Table.Users, fewLevels), r.UserID)
+	unused = slices.DeleteFunc(unused, func(name string) bool { return name == FileEnd })
+	if itemsAre == textIDs || itemsAre == wholeIDs && len(unused) == 0 || !rowEach && usersAre != itemsAre {
+		return ""
+	}
+	from, id := "t", statements.QuoteName(user)
+	if !rowEach {
+		from, id = "(SELECT row_number() OVER () AS id, * FROM t)", "id"
+	}
+	return fmt.Sprintf("the column %q was taken as the %s and %q as its value, but the source looks like a matrix with a column for each %[2]s: "+
+		"if it is, pass (UNPIVOT %[4]s ON COLUMNS(* EXCLUDE (%s)) INTO NAME %s VALUE value) as a CTE; if not, name %s",
+		item, s.roles[1].Name, value, from, id, statements.QuoteName(s.roles[1].Name), cmp.Or(s.roles[1].Option, "the columns"))
+}
+
+type idKind int
+
+const (
+	flagIDs idKind = iota // 0 and 1, or false and true
+	wholeIDs
+	fractionIDs
+	textIDs
+)
+
+func kindOfIDs(n int, id func(int) string) (kind idKind) {
+	for i := 0; i < n && kind < textIDs; i++ {
+		switch number, err := strconv.ParseFloat(id(i), 64); {
+		case id(i) == "true" || id(i) == "false" || err == nil && (number == 0 || number == 1):
+		case err != nil:
+			kind = textIDs
+		case number == math.Trunc(number):
+			kind = max(kind, wholeIDs)
+		default:
+			kind = max(kind, fractionIDs)
+		}
+	}
+	return kind
+}
