@@ -7,11 +7,10 @@ SELECT site, (hash(site, 'x') % 30)::INT AS x, (hash(site * 7919) % 30)::INT AS 
     CASE WHEN is_open THEN 0 ELSE 50 + 10 * (site % 9) END AS cost
 FROM range(80) t(site);
 
--- The solver maximises, so a short trip is written as a large value: 50 less its length.
-CREATE VIEW nearness AS SELECT block, site, 50 - sqrt((b.x - s.x) ** 2 + (b.y - s.y) ** 2) AS value, people FROM blocks b, sites s;
+CREATE VIEW trips AS SELECT block, site, sqrt((b.x - s.x) ** 2 + (b.y - s.y) ** 2) AS distance, people FROM blocks b, sites s;
 
-SELECT site, x, y, is_open, cost, round(50 - value, 2) AS mean_trip, round(50 - bound, 2) AS shortest_possible
-FROM scg_select(nearness, weight_col := 'people', items := sites, cost_col := 'cost', budget := 300,
+SELECT site, x, y, is_open, cost, round(value, 2) AS mean_trip, round(bound, 2) AS shortest_possible
+FROM scg_select(trips, objective := 'distance', weight_col := 'people', items := sites, cost_col := 'cost', budget := 300,
         include := (SELECT list(site) FROM sites WHERE is_open))
     JOIN sites ON site = item
 ORDER BY rank;
