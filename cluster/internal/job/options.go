@@ -38,7 +38,7 @@ func (j *job) options(ctx context.Context) (*call.Options, error) {
 		}
 	}
 	for _, a := range o.Function.Arguments[1:] {
-		if a.Kind != call.TableName {
+		if a.Kind != call.TableName || a.Local != "" {
 			continue
 		}
 		for _, role := range a.Layout.Roles {
