@@ -168,9 +168,9 @@ func (m *savedModels) predict(ctx context.Context, out []prediction, classes []*
 func (m *savedModels) noticeUnseen(ctx context.Context, unseen []training.Unseen) {
 	for _, u := range unseen {
 		if subject := (training.Unseen{Column: u.Column, IsNull: u.IsNull}); u.IsNull {
-			m.noticeOnce(ctx, subject, "%q has NULLs, which the fit never saw: each counts as the fill, or as none of the known values", u.Column)
+			m.noticeOnce(ctx, subject, "%q has NULLs, which the model has no weight for: each counts as the fill, or as none of the known values", u.Column)
 		} else {
-			m.noticeOnce(ctx, subject, "%q has values that the fit never saw, such as %.40q: each counts as none of the known ones", u.Column, u.Value)
+			m.noticeOnce(ctx, subject, "%q has values that the model lacks, such as %.40q: each counts as none of the known ones", u.Column, u.Value)
 		}
 	}
 }

@@ -149,9 +149,9 @@ func (r *lastResult) heldOutLines(spec *chart.Spec) *lastResult {
 			lines.draw(radius, loss, cmp.Or(r.text(row, "per"), "NULL"))
 			continue
 		}
-		lines.draw(radius, loss, "held_out")
-		lines.draw(radius, loss+off, "+ error")
-		lines.draw(radius, loss-off, "- error")
+		lines.draw(radius, loss+off, "one error above")
+		lines.draw(radius, loss-off, "one error below")
+		lines.draw(radius, loss, "held_out") // last, so that the others do not hide it
 	}
 	return lines
 }

@@ -68,7 +68,8 @@ func (s *Scan) describe(summary *Summary, codes []int, e *encoding) (err error) 
 			add(elementName(c.Name, k.Text), encodings[c.Kind], 0)
 		}
 	}
-	if len(summary.Features) == 0 && !s.Streaming {
+	// A stream may not have met its first value yet.
+	if len(summary.Features) == 0 && (!s.Streaming || len(summary.IDs) == len(e.columns)) {
 		return fmt.Errorf("no feature is left: the columns %q look like ids, and %q are all NULL; to use an id, list it in features", summary.IDs, summary.Empty)
 	}
 	taken := map[string]bool{Intercept: true}
