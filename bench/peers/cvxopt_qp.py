@@ -46,8 +46,8 @@ def load(name: str) -> list[Any]:
             *constraints([row for row in rows if row[3] == "="], n)]
 
 
-def solve(program: list[Any]) -> tuple[float, float]:
-    """The objective and the median time. Redundant equations need the regularised solver."""
+def solve(program: list[Any], optimum: float) -> tuple[float, float]:
+    """The objective and the median time. Where the default solver fails or errs, the regularised one is timed."""
     for solver, regular in ((None, None), ("ldl", 1e-9)):
         times: list[float] = []
         try:
@@ -57,12 +57,14 @@ def solve(program: list[Any]) -> tuple[float, float]:
                 times.append(time.perf_counter() - started)
         except (ValueError, ArithmeticError):
             continue
-        return result["primal objective"], statistics.median_high(times)
+        if solver or abs(result["primal objective"] / optimum - 1) < 1e-4:
+            return result["primal objective"], statistics.median_high(times)
     sys.exit("cvxopt could not factor the problem")
 
 
 def main(names: list[str]) -> None:
-    values, seconds = zip(*(solve(load(name)) for name in names))
+    optima = {name: float(value) for name, value in read("optima.csv")}
+    values, seconds = zip(*(solve(load(name), optima[name]) for name in names))
     print(json.dumps({"seconds": statistics.geometric_mean(seconds), "peak_mb": peak_mb(),
                       "value": values[0] if len(names) == 1 else 0}))
 
