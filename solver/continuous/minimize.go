@@ -32,15 +32,11 @@ func Minimize(ctx context.Context, q Quadratic, region Region, settings Settings
 		return m.descend(0)
 	}
 
-	// Frank-Wolfe and its finish need only products with the matrix, so they go first
-	// where that is large or the set is simple. Otherwise the interior-point method does.
-	const smallMatrix = 300 // its factor takes about a millisecond
-	general, n := m.set.outline.General(), m.form.Len()
-	if m.steered || m.shape.Convexity != quadform.NearlyConvex && (general == 0 || general <= polytope.FewConstraints && n > smallMatrix) {
+	if m.steered || m.suitsDescent() {
 		if m.set.build(ctx) == nil {
 			exact, _ := m.form.Work()
 			const leastWork = 3e8 // the rest is about what the interior-point method would take on a full matrix
-			if result, err := m.descend(min(finishWork, leastWork+float64(n)*float64(exact))); err == nil && m.settled {
+			if result, err := m.descend(min(finishWork, leastWork+float64(m.form.Len())*float64(exact))); err == nil && m.settled {
 				return result, nil
 			}
 		} else {
@@ -57,6 +53,16 @@ func Minimize(ctx context.Context, q Quadratic, region Region, settings Settings
 		}
 	}
 	return m.descend(finishWork)
+}
+
+// suitsDescent reports whether Frank-Wolfe and its finish, which need only products with the
+// matrix, are likely to be quicker than the interior-point method, which factors it.
+func (m *minimizer) suitsDescent() bool {
+	const smallMatrix, fewRows = 300, 32 // such a matrix is factored in about a millisecond
+	rows, n := m.set.outline.General(), m.form.Len()
+	entries, _ := m.form.Work()
+	dense := 10*entries > n*n
+	return m.shape.Convexity != quadform.NearlyConvex && (rows == 0 || n > smallMatrix && (rows <= fewRows || dense && 4*rows <= n))
 }
 
 // minimizer is a solve of a convex quadratic.

@@ -37,7 +37,7 @@ type Result struct {
 	TimedOut bool
 }
 
-// The work of each stage, in about nanoseconds. Together they take two or three seconds.
+// The work of each stage, in about nanoseconds. Together they take three or four seconds.
 const (
 	firstDiveWork = 5e7
 	swapWork      = 4e8
@@ -77,6 +77,7 @@ func (given Search) Run(ctx context.Context) (Result, error) {
 		if tree, err = s.branch(&relaxed, work); !tree.complete {
 			tree.bound = max(tree.bound, first.bound)
 			s.swapFrom(tree.found)
+			s.kick()
 		}
 	}
 	switch {

@@ -3,6 +3,7 @@ package holdings
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/interior"
@@ -25,19 +26,19 @@ func (s *search) thin(relaxed *interior.Result) *interior.Result {
 	c, at := s.root.clone(), relaxed
 	for first := true; first || c.fault(at.X) >= 0; first = false {
 		used := slices.DeleteFunc(s.bySize(at.X), func(j int) bool { return c.of[j] != open })
-		if over := c.held + len(used) - s.Most; over > 0 {
-			for j, choice := range c.of {
-				if choice == open && at.X[j] == 0 {
-					c.set(j, zero)
-				}
-			}
-			for _, j := range used[:(over+3)/4] {
+		for j, choice := range c.of {
+			if choice == open && at.X[j] == 0 {
 				c.set(j, zero)
 			}
-		} else if j := c.fault(at.X); j >= 0 && math.Abs(at.X[j]) < s.Least/2 {
-			c.set(j, zero)
-		} else if j >= 0 {
-			c.set(j, s.ways(j, at.X[j])[0])
+		}
+		over := c.held + len(used) - s.Most
+		if over <= 0 {
+			used = slices.DeleteFunc(used, func(j int) bool { return math.Abs(at.X[j]) >= s.Least })
+		}
+		for _, j := range used[:min(len(used), (cmp.Or(max(0, over), len(used))+3)/4)] {
+			if c.set(j, zero); over <= 0 && math.Abs(at.X[j]) >= s.Least/2 {
+				c.set(j, s.ways(j, at.X[j])[0])
+			}
 		}
 		var err error
 		if at, _, err = c.solve(at, false); err != nil {
@@ -51,6 +52,28 @@ func (s *search) thin(relaxed *interior.Result) *interior.Result {
 func (s *search) swapFrom(answer *interior.Result) {
 	for w := (swapper{search: s}); answer != nil; answer = w.improve(answer) {
 		s.offer(answer)
+	}
+}
+
+// kick looks beyond the best answer: it replaces a few of its variables at random, and swaps from there.
+func (s *search) kick() {
+	w, rng := swapper{search: s}, rand.New(rand.NewPCG(0, 0x401d))
+	for kicks := 0; s.best != nil && kicks < s.Variables && !w.stopped(); kicks++ {
+		c, used := s.root.clone(), s.bySize(s.best.X)
+		rng.Shuffle(len(used), func(a, b int) { used[a], used[b] = used[b], used[a] })
+		for _, j := range used {
+			c.set(j, s.ways(j, s.best.X[j])[0])
+		}
+		others := w.promising(c, s.best.Slopes)
+		for k := range min(2+rng.IntN(3), len(used), len(others)) {
+			pick := k + rng.IntN(min(len(others)-k, 2*len(used)))
+			others[k], others[pick] = others[pick], others[k]
+			c.set(used[k], open)
+			c.set(others[k], s.ways(others[k], -s.best.Slopes[others[k]])[0])
+		}
+		for answer := w.try(c, s.best); answer != nil; answer = w.improve(answer) {
+			s.offer(answer)
+		}
 	}
 }
 

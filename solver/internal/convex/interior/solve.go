@@ -45,29 +45,6 @@ var (
 		"use fewer constraints, or fewer variables in each")
 )
 
-// run keeps the best point and the best bound that any attempt has shown.
-type run struct {
-	ctx context.Context
-	Goal
-	problem *Problem
-	spent   float64
-
-	best         *point
-	shown        proof // of best
-	landed       bool  // best is exactly on its bounds
-	prover       *point
-	slopes       []float64 // of prover
-	bound, ideal float64
-	// usual has the units that were first chosen, against which a point that has drifted far off is measured.
-	usual *standard
-	// doubted says that the rows seem to conflict, though that could not be proved.
-	doubted bool
-}
-
-func newRun(ctx context.Context, p *Problem, goal Goal, spent float64) *run {
-	return &run{ctx: ctx, Goal: goal, problem: p, spent: spent, bound: -infinity, ideal: -infinity}
-}
-
 // Solve minimises. Besides the package's errors it may return an [Unbounded].
 func (p *Problem) Solve(ctx context.Context, goal Goal) (Result, error) {
 	convex := *p
@@ -100,59 +77,6 @@ func (p *Problem) Solve(ctx context.Context, goal Goal) (Result, error) {
 	return out, nil
 }
 
-// holds is stricter than [Broken] with a remote point, whose large terms could hide a plain conflict.
-func (r *run) holds(x []float64) bool {
-	s := r.usual
-	for i, row := range s.rows {
-		stated := &r.problem.Rows[row]
-		sum, size := stated.Sum(x)
-		off, noise := math.Abs(sum-clamp(sum, stated.Lower, stated.Upper)), 100*epsilon*size
-		if r.doubted {
-			noise = -epsilon * size
-		}
-		if off > 100*holdsWithin*s.unit[s.n+i]+noise {
-			return false
-		}
-	}
-	return Broken(r.problem.Rows, x) < 0
-}
-
-func (r *run) converged() bool {
-	allowed := r.Tolerance * math.Abs(r.shown.value)
-	return r.landed && r.shown.rounding <= max(allowed, 1e-8*r.usual.valueUnit) && r.worth(r.shown)-r.ideal <= allowed
-}
-
-// worth is a point's value, and what it gained by missing the rows. Only so can it lie below the bound.
-func (r *run) worth(shown proof) float64 {
-	return shown.value + max(shown.unpaid, 2*(r.bound-shown.value-shown.rounding))
-}
-
-// judge keeps what a point adds to the run's knowledge.
-func (r *run) judge(at *point, landed bool) proof {
-	p := r.problem
-	shown := p.prove(at)
-	used := floats.Count(func(x float64) bool { return x != 0 }, at.x)
-	r.spent += float64(8*len(p.H.Value)*used/max(1, len(at.x)) + 200*len(at.x))
-	if shown.bound > r.bound || r.prover == nil {
-		r.prover, r.slopes = at, shown.slope
-	}
-	if !finite(shown.value) || math.IsNaN(shown.bound+shown.ideal) {
-		return shown
-	}
-	r.bound, r.ideal = max(r.bound, shown.bound), max(r.ideal, shown.ideal)
-	// A point on its bounds is worth a little of the tolerance.
-	cost := func(shown proof, landed bool) float64 {
-		if landed {
-			return r.worth(shown) + shown.rounding - r.Tolerance*math.Abs(shown.value)/2
-		}
-		return r.worth(shown) + shown.rounding
-	}
-	if (r.best == nil || cost(shown, landed) <= cost(r.shown, r.landed)) && r.holds(at.x) {
-		r.best, r.shown, r.landed = at, shown, landed
-	}
-	return shown
-}
-
 const usualTrace, bluntTrace = 1e-15, 1e-9
 
 // attempts are the ways to follow the path, in the order in which they are tried.
@@ -162,7 +86,10 @@ var attempts = []struct {
 	rescaled bool
 	// A large trace takes rows that nearly repeat each other for one, and a small one tells them apart.
 	trace float64
-}{{false, usualTrace}, {false, bluntTrace}, {true, usualTrace}, {false, 1e-22}, {false, 1e-12}, {true, 1e-11}, {true, usualTrace}, {true, usualTrace}}
+}{
+	{false, usualTrace}, {false, bluntTrace}, {true, usualTrace}, {false, 1e-22},
+	{false, 1e-12}, {true, 1e-11}, {true, usualTrace}, {true, usualTrace},
+}
 
 // solve makes attempts until one converges. With diagnose it asks after the first whether the fault is the problem's own.
 func (r *run) solve(diagnose bool) error {
@@ -238,7 +165,8 @@ func (r *run) follow(s *standard, trace float64) ([]float64, error) {
 			return last, nil
 		}
 		copy(last, p.w)
-		if idle++; now.gap < 0.9*lowest.gap || now.primal < 0.9*lowest.primal && now.primal > 1e-12 || now.dual < 0.9*lowest.dual && now.dual > 1e-12 {
+		fell := func(now, lowest float64) bool { return now < 0.9*lowest && now > 1e-12 }
+		if idle++; now.gap < 0.9*lowest.gap || fell(now.primal, lowest.primal) || fell(now.dual, lowest.dual) {
 			lowest, idle = standing{0, min(lowest.primal, now.primal), min(lowest.dual, now.dual), min(lowest.gap, now.gap)}, 0
 		}
 		gap := now.gap / max(math.Abs(now.value), 1e-6)

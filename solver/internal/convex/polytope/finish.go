@@ -11,10 +11,6 @@ import (
 	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/ldl"
 )
 
-// FewConstraints is the most for which [Set.Minimize], whose steps are cheap
-// but may be many, is as a rule quicker than the interior-point method.
-const FewConstraints = 32
-
 // mostFormed is the most variables whose Hessian is formed in full.
 const mostFormed = 2500
 
@@ -24,21 +20,19 @@ const mostFormed = 2500
 func (s *Set) Finish(f Smooth, x []float64, goal Goal) (out Outcome, err error) {
 	s.admit(x)
 	formable := s.n <= mostFormed && s.n < goal.Calls
-	if !formable || s.general <= FewConstraints {
-		quick := goal
-		if formable { // about what the other way would take
-			quick.Calls, quick.Work = min(goal.Calls-s.n, 1000+10*s.n), 1e8+s.n*s.n*s.n
-		}
-		start := slices.Clone(x)
-		if out, err = s.Minimize(f, x, quick); err == nil {
-			err = s.Check(x)
-		}
-		if !formable || s.ctx.Err() != nil || err == nil && out.Meets(goal.Tolerance) {
-			return out, err
-		}
-		if err != nil {
-			copy(x, start)
-		}
+	quick, start := goal, slices.Clone(x)
+	if formable { // about what the other way would take
+		quick.Calls, quick.Work = min(goal.Calls-s.n, 1000+10*s.n), 1e8+s.n*s.n*s.n
+	}
+	if out, err = s.Minimize(f, x, quick); err == nil {
+		s.Tidy(x)
+		err = s.Check(x)
+	}
+	if !formable || s.ctx.Err() != nil || err == nil && out.Meets(goal.Tolerance) {
+		return out, err
+	}
+	if err != nil {
+		copy(x, start)
 	}
 	return s.newtonSteps(f, x, goal, out.Calls)
 }

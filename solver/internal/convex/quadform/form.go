@@ -145,7 +145,9 @@ func (f *Form) fill(ctx context.Context, n int, terms []Term, divisor float64) {
 // Negated is −f, without its scenarios.
 func (f *Form) Negated() *Form {
 	negated := func(x []float64) []float64 { return floats.ScaleTo(make([]float64, len(x)), -1, x) }
-	return &Form{linear: negated(f.linear), h: ldl.Symmetric{Diagonal: negated(f.h.Diagonal), Start: f.h.Start, Index: f.h.Index, Value: negated(f.h.Value)}}
+	h := f.h
+	h.Diagonal, h.Value = negated(h.Diagonal), negated(h.Value)
+	return &Form{linear: negated(f.linear), h: h}
 }
 
 // Len is the number of variables.
