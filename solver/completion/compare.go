@@ -41,6 +41,16 @@ func columnsLost(duels []duel) (lost int) {
 	return lost
 }
 
+// harm sums, over the held-out cells, how far their column's error is clearly above theirs, as a logarithm.
+func harm(duels []duel) (sum float64) {
+	for _, d := range duels {
+		if d.ours > clearRatio*d.theirs {
+			sum += d.cells * math.Log(min(d.ours/d.theirs, widestRatio)/clearRatio)
+		}
+	}
+	return sum
+}
+
 // errorRatio is the geometric mean, over the held-out cells, of their column's ratio of our squared error to theirs.
 func errorRatio(duels []duel) float64 {
 	var sum, cells float64

@@ -45,28 +45,39 @@ func search(ctx context.Context, c *cells, p Problem, seed uint64) (choice, erro
 	own, counts := c.measure(c.count)
 	s := &searcher{c, holdOut(ctx, c, seed), own, seed}
 	standard, open := form{center: p.Center == nil || *p.Center, standardize: true}, p.Standardize == nil
-	if !open && *p.Standardize || open && s.folds == nil && own.unlike(counts) {
+	if !open && *p.Standardize || open && s.folds == nil && own.disparity(counts) > unlikeSpreads {
 		return s.walk(ctx, standard)
 	}
 	best, err := s.chooseCenter(ctx, p.Center)
 	if err != nil || !open || s.folds == nil {
 		return best, err
 	}
+	return s.challenge(ctx, best, standard, own.disparity(counts))
+}
+
+// challenge tries the standardized form if the plain one is in doubt. That changes
+// what the objective means, so it must gain something clear.
+func (s *searcher) challenge(ctx context.Context, plain choice, standard form, disparity float64) (choice, error) {
 	means := s.missesOfMeans()
-	lost := columnsLost(s.duels(best.misses, means))
-	if lost == 0 && !own.unlike(counts) {
-		return best, nil
+	before := s.duels(plain.misses, means)
+	// A small problem has too few cells to prove a column lost, and is cheap to try again.
+	proved := disparity > unlikeSpreads || columnsLost(before) > 0
+	if !proved && (len(s.folds) == 1 || harm(before) == 0) {
+		return plain, nil
 	}
 	other, err := s.walk(ctx, standard)
 	if err != nil {
-		return best, err
+		return plain, err
 	}
-	// Standardizing changes what the objective means, so it must gain something clear.
-	ratio := errorRatio(s.duels(other.misses, best.misses))
-	if ratio < 1/clearRatio || ratio < clearRatio && columnsLost(s.duels(other.misses, means)) < lost {
+	after, ratio := s.duels(other.misses, means), errorRatio(s.duels(other.misses, plain.misses))
+	gains, mends := ratio < 1/clearRatio, harm(after) < harm(before)/2
+	switch {
+	case gains && (proved || mends), proved && mends && ratio < 1:
+		return other, nil
+	case ratio < clearRatio && (disparity > unlikeUnits || columnsLost(after) < columnsLost(before)):
 		return other, nil
 	}
-	return best, nil
+	return plain, nil
 }
 
 func (s *searcher) chooseCenter(ctx context.Context, center *bool) (choice, error) {

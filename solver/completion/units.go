@@ -82,14 +82,13 @@ func (u *units) restore(profiles []Profile, split int) {
 
 const (
 	// fewestMeasured is how many entries make a column's spread worth comparing.
-	fewestMeasured = 8
-	// unlikeSpreads is the mean variance times the mean inverse variance, which is 1
-	// for equal columns, and about this where half have twice the spread of the rest.
-	unlikeSpreads = 1.5
+	fewestMeasured = 6
+	// These are about the disparity where half of the columns have twice the spread of the rest, and ten times.
+	unlikeSpreads, unlikeUnits = 1.5, 25
 )
 
-// unlike reports whether the columns' spreads differ by more than chance makes them.
-func (u *units) unlike(counts []float64) bool {
+// disparity is the columns' mean variance times their mean inverse variance, which is 1 if all are alike.
+func (u *units) disparity(counts []float64) float64 {
 	var total, variance, inverse float64
 	for j, count := range counts {
 		if square := u.scale[j] * u.scale[j]; count >= fewestMeasured && square > 0 {
@@ -97,5 +96,5 @@ func (u *units) unlike(counts []float64) bool {
 			total, variance, inverse = total+count, variance+count*square*count/(count-1), inverse+(count-3)/square
 		}
 	}
-	return variance*inverse > unlikeSpreads*total*total
+	return variance * inverse / max(1, total*total)
 }
