@@ -31,6 +31,7 @@ func TestModelsTellWhatTheyMayHaveMisread(t *testing.T) {
 
 		`WITH s AS (SELECT person % 2 AS g, person, film, 1 FROM stars) FROM sfw_complete('s', per_col := 'g')`:                           {"nothing to learn"},
 		`WITH s AS (SELECT i, j, 100 ** j * (sin(i) + sin(i * i + i * j) / 3) FROM range(99) s(i), range(3) t(j)) FROM sfw_complete('s')`: {"standardize"},
+		`WITH s AS (SELECT i, i % 5 AS alien, i % 3 AS brazil, i % 4 AS cars FROM range(20) t(i)) FROM sfw_complete('s')`:                 {"UNPIVOT"},
 		`WITH s AS (SELECT film, person FROM stars) FROM sfw_fill('s', 'tastes')`:                                                         {"lacks some ids", "row_col and column_col"},
 		`WITH s AS (SELECT 99, film FROM stars) FROM sfw_fill('s', 'tastes')`:                                                             {"lacks some ids"},
 		`WITH s AS (SELECT NULL::INT, film FROM stars) FROM sfw_fill('s', 'tastes')`:                                                      {"NULL where an id is"},

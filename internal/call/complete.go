@@ -17,7 +17,8 @@ var Complete = &Function{
 		iterations.about("Frank-Wolfe iterations; NULL is 1000, or 10 before the finish of auto, which takes none without radius"),
 		flag("psd", "false", "fit a symmetric, positive semidefinite matrix, whose rows and columns are the same ids").at(Scan),
 		descentMethod,
-		flag("center", "NULL", "first take out a bias for each row and column; NULL is false with radius or psd, and else chosen on held-out entries"),
+		flag("center", "NULL", "first take out a bias for each row and column; NULL is true with standardize, else false with radius or psd, "+
+			"and else chosen on held-out entries"),
 		tolerance.about("the gap, as a share of the objective, at which a fit has converged; NULL is 1e-4"),
 		batch.about("entries sampled in each iteration; NULL is a tenth of them and at least 100, or 1 for growing_fw"),
 		paperRho, step, seed,
@@ -25,7 +26,8 @@ var Complete = &Function{
 		rowIDs, columnIDs,
 		valueColumn.about("the column of values; NULL takes the next"),
 		fitGroups,
-		flag("standardize", "NULL", "fit each column in units of its own standard deviation; NULL is false with radius or psd, and else chosen on held-out entries"),
+		flag("standardize", "NULL", "fit each column in units of its own spread; NULL is false with radius or psd, "+
+			"and else chosen on held-out entries"),
 	},
 	Returns: "side, id, factors, objective, gap, bias",
 	Example: `WITH products AS (SELECT a, b, a * b FROM range(1, 6) s(a), range(1, 6) t(b) WHERE a <> b)

@@ -29,7 +29,19 @@ const maxHeldEntries = 50_000_000
 // entrySink collects one group's entries.
 type entrySink struct {
 	bridge.Ratings
+	shape   *bridge.Shape
+	names   call.ColumnNames
 	entries bridge.Prepared[*arrowio.Ratings]
+}
+
+func (s *entrySink) finish(ctx context.Context) (*arrowio.Ratings, error) {
+	return s.entries.Get(func() (*arrowio.Ratings, error) {
+		entries, err := s.Finish(ctx)
+		if err == nil {
+			s.shape.NoteMatrix(ctx, s.names, entries)
+		}
+		return entries, err
+	})
 }
 
 func (s *entrySink) Merge(other *entrySink) error { return s.Ratings.Merge(other.RatingsCollector) }
@@ -39,10 +51,11 @@ func openEntries(_ context.Context, o *call.Options) (func(call.ColumnNames) (*e
 	if collect.Graph {
 		o.Refuse("is not for psd := true, whose rows are also its columns", "sample")
 	}
+	shape := bridge.NewShape(o)
 	return func(names call.ColumnNames) (*entrySink, error) {
 		ratings := bridge.NewRatings(collect, call.ColumnNames{"user": names["row"], "item": names["column"], "value": names["value"]})
 		ratings.Users = "row ids"
-		return &entrySink{Ratings: ratings}, nil
+		return &entrySink{Ratings: ratings, shape: shape, names: names}, nil
 	}, nil
 }
 
@@ -86,7 +99,7 @@ type completeTraceRow struct {
 }
 
 func solveCompletion(ctx context.Context, c *completeCall, held *entrySink) (completeResult, error) {
-	entries, err := held.entries.Get(func() (*arrowio.Ratings, error) { return held.Finish(ctx) })
+	entries, err := held.finish(ctx)
 	if err != nil {
 		return completeResult{}, err
 	}

@@ -115,7 +115,8 @@ func (s *seenSink) columnsByRow(ctx context.Context, m *savedMatrix) ([][]int32,
 		if o.swapped > 0 {
 			advice = swappedAdvice
 		}
-		return nil, fmt.Errorf("seen has none of the model's ids, as in the pair (%q, %q); %s", o.example.ids[0].Text(0), o.example.ids[1].Text(0), advice)
+		return nil, fmt.Errorf("seen has none of the model's ids, as in the pair (%q, %q); %s",
+			o.example.ids[0].Text(0), o.example.ids[1].Text(0), advice)
 	}
 	if o.swapped > o.known {
 		monitor.Noticef(ctx, "in seen, %s", swappedAdvice)

@@ -109,7 +109,8 @@ func (c *Chart) barsText(screen Screen) string {
 		} else {
 			drawn = "│" + drawn
 		}
-		lines = append(lines, fmt.Sprintf("%s%s %*s %s%s", bar.label, strings.Repeat(" ", labels-render.Width(bar.label)), values, bar.value, room, drawn))
+		label := bar.label + strings.Repeat(" ", labels-render.Width(bar.label))
+		lines = append(lines, fmt.Sprintf("%s %*s %s%s", label, values, bar.value, room, drawn))
 	}
 	return strings.Join(lines, "\n") + "\n"
 }

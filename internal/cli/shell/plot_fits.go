@@ -82,7 +82,8 @@ func (s *session) keepLargest(names []string, room int) ([]string, error) {
 }
 
 func (r *lastResult) isModel(spec chart.Spec) bool {
-	return r.has("feature", "weight") && spec.X == "" && len(spec.Y) == 0 && !spec.LogX && !spec.LogY && cmp.Or(spec.Style, chart.Bars) == chart.Bars
+	return r.has("feature", "weight") && spec.X == "" && len(spec.Y) == 0 && !spec.LogX && !spec.LogY &&
+		cmp.Or(spec.Style, chart.Bars) == chart.Bars
 }
 
 // weightBars has a bar for each feature in each group and class.

@@ -140,7 +140,8 @@ func (e *encoder) code(i int, value float64) (int, error) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if !known || len(s.keys) >= mostFeatures {
-		return 0, fmt.Errorf("the values of %q bring the features above %d: hash them into fewer, or leave the column out", e.columns[i].Name, mostFeatures)
+		return 0, fmt.Errorf("the values of %q bring the features above %d: hash them into fewer, or leave the column out",
+			e.columns[i].Name, mostFeatures)
 	}
 	local, err := s.sources[i].keys.Add(text)
 	if err != nil {

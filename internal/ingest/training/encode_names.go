@@ -29,7 +29,9 @@ const (
 func (c Coding) Fills() bool { return c.Encoding != asCategory && c.Encoding != asNull }
 
 // encodings has the word for each kind's own features.
-var encodings = map[kind]string{number: asNumber, vector: asNumber, sparse: asNumber, days: asDays, hours: asHours, category: asCategory, tags: asCategory}
+var encodings = map[kind]string{
+	number: asNumber, vector: asNumber, sparse: asNumber, days: asDays, hours: asHours, category: asCategory, tags: asCategory,
+}
 
 // nullSuffix follows a column's name in the feature that flags its NULLs.
 const nullSuffix = " IS NULL"
@@ -70,7 +72,8 @@ func (s *Scan) describe(summary *Summary, codes []int, e *encoding) (err error) 
 	}
 	// A stream may not have met its first value yet.
 	if len(summary.Features) == 0 && (!s.Streaming || len(summary.IDs) == len(e.columns)) {
-		return fmt.Errorf("no feature is left: the columns %q look like ids, and %q are all NULL; to use an id, list it in features", summary.IDs, summary.Empty)
+		return fmt.Errorf("no feature is left: the columns %q look like ids, and %q are all NULL; to use an id, list it in features",
+			summary.IDs, summary.Empty)
 	}
 	taken := map[string]bool{Intercept: true}
 	for _, name := range summary.Features {

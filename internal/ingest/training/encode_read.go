@@ -149,7 +149,8 @@ func (d *decoder) fillVectors(i int) error {
 		}
 	}
 	if width < 0 {
-		return fmt.Errorf("the LIST column %q starts with only NULLs, which have no length: cast it to an ARRAY such as DOUBLE[3], or leave it out", v.name)
+		return fmt.Errorf("the LIST column %q starts with only NULLs, which have no length: "+
+			"cast it to an ARRAY such as DOUBLE[3], or leave it out", v.name)
 	}
 	v.values, v.ofNull = append(v.scratch[:0], v.values...), [2]int{len(v.values), len(v.values) + width}
 	for range width {

@@ -110,7 +110,8 @@ func (t *term) addTo(out []float64, null []bool, r *Reading, from int) error {
 
 func (r *Reading) wrongLength(v *view, row, weights int) error {
 	start, end := v.span(row)
-	return fmt.Errorf("the model has %d weights for %q, but the vector has %d values in the row %s", weights, v.name, end-start, r.batch.describe(row))
+	return fmt.Errorf("the model has %d weights for %q, but the vector has %d values in the row %s",
+		weights, v.name, end-start, r.batch.describe(row))
 }
 
 func (t *term) findKey(keys *ids.Column, row int) (code int32, known bool) {
