@@ -153,6 +153,11 @@ func (r *run) follow(s *standard, trace float64) ([]float64, error) {
 	if k == nil {
 		return nil, errors.Join(r.ctx.Err(), ErrTooLarge)
 	}
+	if k.isOpen() { // then there is one face, and no path to it
+		if err := r.land(k, make([]float64, k.matrix.Len()), make([]int8, k.n), 1); err != nil || r.converged() {
+			return make([]float64, k.matrix.Len()), err
+		}
+	}
 	p, err := newPath(r.ctx, k)
 	if err != nil {
 		return nil, err

@@ -31,7 +31,10 @@ type standard struct {
 
 // newStandard takes its units from sizes, which has one for each variable, or else from the coefficients.
 func newStandard(p *Problem, sizes []float64) *standard {
-	s := &standard{problem: p, base: make([]float64, len(p.Lower)), matrix: ldl.Symmetric{Start: []int{0}}}
+	s := &standard{problem: p, base: make([]float64, len(p.Lower))}
+	n, m := len(p.Lower), len(p.Rows)
+	s.variables, s.rows, s.slackOf = make([]int, 0, n), make([]int, 0, m), make([]int, 0, m)
+	s.lower, s.upper = make([]float64, 0, n+m), make([]float64, 0, n+m)
 	place := make([]int, len(p.Lower))
 	for j, lower := range p.Lower {
 		if place[j] = len(s.variables); lower == p.Upper[j] {
@@ -45,6 +48,8 @@ func newStandard(p *Problem, sizes []float64) *standard {
 	for _, j := range s.variables {
 		entries += min(len(s.variables), p.H.Start[j+1]-p.H.Start[j])
 	}
+	size := s.n + len(s.rows)
+	s.matrix.Start, s.matrix.Diagonal, s.constant = make([]int, 1, size+1), make([]float64, 0, size), make([]float64, 0, size)
 	s.matrix.Index, s.matrix.Value = make([]int32, 0, entries), make([]float64, 0, entries)
 	for z, j := range s.variables {
 		linear := p.Linear[j]
@@ -85,7 +90,11 @@ func newStandard(p *Problem, sizes []float64) *standard {
 
 // keepRows gives each row that matters its slack or its right-hand side, and returns A by columns.
 func (s *standard) keepRows(place []int) (columns [][]Entry, rhs []float64, entries int) {
-	columns = make([][]Entry, len(s.variables))
+	const usual = 4 // entries in a column, for which there is room from the start
+	columns, rhs = make([][]Entry, 0, len(s.variables)), make([]float64, 0, len(s.problem.Rows))
+	for room := range slices.Chunk(make([]Entry, usual*len(s.variables)), usual) {
+		columns = append(columns, room[:0])
+	}
 	for i := range s.problem.Rows {
 		r, before := &s.problem.Rows[i], entries
 		for _, e := range r.Entries {
@@ -111,6 +120,11 @@ func (s *standard) keepRows(place []int) (columns [][]Entry, rhs []float64, entr
 		}
 	}
 	return columns, rhs, entries
+}
+
+// isOpen reports whether the only limits are equations.
+func (s *standard) isOpen() bool {
+	return !slices.ContainsFunc(s.lower, finite) && !slices.ContainsFunc(s.upper, finite)
 }
 
 // original is w in the problem's units. A row whose slack is not held at a bound has no price; held may be nil.

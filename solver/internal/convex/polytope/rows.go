@@ -17,7 +17,7 @@ type (
 )
 
 func newRow(c solver.Constraint, n int) (row, error) {
-	r := row{Name: c.Name, Lower: c.RHS, Upper: c.RHS}
+	r := row{Name: c.Name, Lower: c.RHS, Upper: c.RHS, Entries: make([]entry, 0, len(c.Variables))}
 	switch c.Sense {
 	case solver.AtMost:
 		r.Lower = -infinity
@@ -79,6 +79,7 @@ func span(value, lower, upper float64) (least, most float64) {
 // absorb narrows the bounds by each row of one variable and returns the other
 // rows. It fails with ErrInfeasible if that leaves nothing.
 func absorb(rows []row, lower, upper []float64) (general []row, err error) {
+	general = make([]row, 0, len(rows)+1)
 	for _, r := range rows {
 		switch len(r.Entries) {
 		case 0:

@@ -80,6 +80,7 @@ func (f *Factor) Compute(ctx context.Context, diagonal []float64, mend Mend) (fa
 	sparse, w := f.sparse(), f.scratch
 	if rest := len(f.order) - sparse; f.dense == nil {
 		all := make([]float64, rest*(rest+1)/2)
+		f.dense = make([][]float64, 0, rest)
 		for i := range rest {
 			f.dense = append(f.dense, all[i*(i+1)/2:][:i+1])
 		}

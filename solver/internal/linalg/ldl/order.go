@@ -127,14 +127,18 @@ const (
 	// scatterCost is how many multiplications of the dense part take as long as one of the sparse.
 	scatterCost = 6
 	// The rest is held in full once a column fills denseShare of it, or only so many rows are left.
-	denseShare, leastSparse = 0.4, 12
+	denseShare, leastSparse = 0.4, 20
 	// mostEntries keeps a factor within about 500 MB.
 	mostEntries = 4e7
 )
 
 // chooseOrder fills in the order and the sparse columns, and reports whether the work is within the limit.
 func (f *Factor) chooseOrder(ctx context.Context, mostWork float64) bool {
-	n, g := f.matrix.Len(), newGraph(f.matrix)
+	n, g := f.matrix.Len(), &graph{gone: make([]bool, f.matrix.Len())}
+	if n > leastSparse {
+		g = newGraph(f.matrix)
+	}
+	f.order = make([]int32, 0, n)
 	for step := 0; n-step > leastSparse; step++ {
 		p := g.lowest()
 		if p < 0 {
