@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math/rand/v2"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/ablation"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
@@ -79,6 +80,9 @@ func (s *State) average(ctx context.Context, f Objective, sign float64, x []floa
 	update func(t int, d []float64) error) (err error) {
 	if *settings, err = settings.withDefaults(); err != nil {
 		return err
+	}
+	if ablation.SkipsStage(ctx) {
+		return nil
 	}
 	settings.Rho.Offset += float64(s.steps)
 	settings.Step.Offset += float64(s.steps)
