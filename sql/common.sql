@@ -38,13 +38,18 @@ CREATE TEMP MACRO duckwolfe_solves(function, plan, scan, solve) AS TABLE
 SELECT duckwolfe_solve.* FROM (
     SELECT unnest(duckwolfe_queued) AS duckwolfe_solve
     FROM duckwolfe_wait(''), (
-        SELECT list({'duckwolfe_per': duckwolfe_per, 'duckwolfe_types': duckwolfe_types,
+        SELECT list({'duckwolfe_per': duckwolfe_per, 'duckwolfe_types': duckwolfe_types, 'duckwolfe_stamp': duckwolfe_stamp,
             'duckwolfe_ticket': duckwolfe_queue(duckwolfe_call, duckwolfe_held, duckwolfe_text(duckwolfe_per))}) AS duckwolfe_queued
         FROM duckwolfe_call(function, 'solve', plan, scan, solve), (
             WITH duckwolfe_scan AS (FROM duckwolfe_call(function, 'scan', plan, scan, NULL)),
                 duckwolfe_whole AS (FROM duckwolfe_call(function, 'whole', plan, scan, solve))
             FROM query(duckwolfe_rows_sql(function, plan))))
     WHERE duckwolfe_0 = 1);
+
+-- The same for a function that takes audit, which scans the source again.
+CREATE TEMP MACRO duckwolfe_audited(function, plan, scan, solve) AS TABLE
+WITH duckwolfe_first AS (FROM duckwolfe_solves(function, plan, scan, solve))
+FROM query(duckwolfe_audit_sql(function, plan));
 
 CREATE TEMP MACRO duckwolfe_applied(function, plan, scan, solve) AS TABLE
 WITH duckwolfe_model AS (FROM duckwolfe_call(function, 'solve', plan, scan, solve))

@@ -75,8 +75,12 @@ func fill(comment string, f *call.Function) string {
 	case "/* as a struct */":
 		return structOf(f, func(call.Argument) bool { return true })
 	case "/* solved */":
-		return fmt.Sprintf("(SELECT duckwolfe_per, duckwolfe_types, duckwolfe_%s(duckwolfe_ticket) AS duckwolfe_result FROM duckwolfe_solves(%s))",
-			f.Main().Name, byStage(f))
+		solves := "duckwolfe_solves"
+		if f.Has("audit") {
+			solves = "duckwolfe_audited"
+		}
+		return fmt.Sprintf("(SELECT duckwolfe_per, duckwolfe_types, duckwolfe_%s(duckwolfe_ticket) AS duckwolfe_result FROM %s(%s))",
+			f.Main().Name, solves, byStage(f))
 	case "/* applied */":
 		return "duckwolfe_applied(" + byStage(f) + ")"
 	case "/* in order */":

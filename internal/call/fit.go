@@ -23,7 +23,7 @@ var Fit = &Function{
 		batch.about("rows sampled in each iteration; NULL follows the size of the problem"),
 		paperRho, step, seed,
 		sample.about("keep only this many rows, drawn as they stream past").at(Plan),
-		flag("stream", "false", "step on the rows as they pass and hold only a buffer; the gap is then NULL").at(Plan).
+		flag("stream", "false", "step on the rows as they pass and hold only a buffer; the gap is then NULL, but for audit").at(Plan).
 			local("a stream is one machine's single pass; the job fits on a sample"),
 		rowWeights, fitGroups,
 		positive("delta", "the error at which huber turns from quadratic to linear; NULL is 1"),
@@ -33,6 +33,7 @@ var Fit = &Function{
 			local("give them wide sides in a box, or fit a sample on one machine"),
 		columnName("fold_col", "rows with the same value in this column are held out together; NULL keeps copies of a row together").
 			local("choose the radius on one machine, and pass it"),
+		audit,
 	},
 	WholeScan: "stream",
 	Returns:   "feature, weight, objective, gap, loss, negative_class, positive_class; with softmax, also class; with encode, also encoding and fill",

@@ -114,6 +114,15 @@ func ParseFitCall(o *Options) (*FitCall, error) {
 		}
 	}
 	c.idleSides(o, c.Problem.Radius)
+	if o.Audits() {
+		o.Refuse("cannot be audited: hold the rows, or leave out audit", "free")
+		if c.Problem.Loss == fit.Softmax {
+			o.Failf("loss := 'softmax' cannot be audited: hold the rows, or leave out audit")
+		}
+		if o.Flag("encode") {
+			o.Failf("encode cannot be audited, since a sample decides its features: encode the columns in SQL, or leave out audit")
+		}
+	}
 	if !o.Flag("stream") {
 		return c, c.Problem.Validate()
 	}
@@ -126,7 +135,7 @@ func ParseFitCall(o *Options) (*FitCall, error) {
 		o.Failf("loss := 'softmax' needs the rows held: use sample := n instead of stream := true")
 	}
 	o.Refuse("does nothing with stream := true, which takes one step for each batch of rows", "T")
-	o.Refuse("does nothing with stream := true, which proves no gap", "tol")
+	o.Refuse("does nothing with stream := true, which does not go on until its gap is small", "tol")
 	o.Refuse("does nothing with stream := true, which reads every row", "sample")
 	if p := &c.Problem; o.Flag("encode") && (p.Domain != fit.L1 && p.Domain != fit.L2 || p.Lower != nil || p.Upper != nil || p.Constraints != nil) {
 		o.Failf("with encode, a stream learns its features as it goes, so it needs the domain l1 or l2, without lower, upper or constraints")

@@ -3,7 +3,6 @@ package fit
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -83,37 +82,6 @@ func (s *Sums) addRows(rows *Rows, from int, factors []float64) {
 	for i := range cut(rows.Packed, from, to) {
 		rows.Packed[from+i].addTo(s.Gradient, s.SignedGradient, factors[i], math.Abs(factors[i]))
 	}
-}
-
-// Sum takes the sums of a model over some rows.
-func (p Problem) Sum(ctx context.Context, rows Rows, model Result) (sums Sums, err error) {
-	p = p.withDefaults()
-	if err = errors.Join(p.Validate(), rows.validate(p.Loss), p.needPlain("a sum over rows")); err != nil {
-		return sums, err
-	}
-	if len(model.Weights) != rows.Features {
-		return sums, fmt.Errorf("the model has %d weights but the rows have %d features", len(model.Weights), rows.Features)
-	}
-	err = (&sweeper{ctx: ctx}).sum(&sums, &rows, criterion{p.Loss, p.Delta, 0}, model.Weights, model.Intercept, nil)
-	return sums, err
-}
-
-// Gap proves that, over the rows behind the sums, no model in the domain has a
-// mean loss below the given model's less the gap. It is the Frank-Wolfe gap if
-// the intercept is the best one for the weights, and a little more if not.
-func (p Problem) Gap(ctx context.Context, model Result, sums Sums) (float64, error) {
-	p = p.withDefaults()
-	if err := errors.Join(p.Validate(), p.needPlain("a sum over rows")); err != nil {
-		return 0, err
-	}
-	if n := len(model.Weights); len(sums.Gradient) != n || len(sums.SignedGradient) != n || !(sums.Weight > 0) {
-		return 0, errors.New("the sums are empty or belong to another model")
-	}
-	s := &space{Problem: p, features: len(model.Weights), deviations: model.Deviations}
-	if err := s.resize(ctx, model.Radius); err != nil {
-		return 0, err
-	}
-	return s.gap(s.standardized(model.Weights), &sums)
 }
 
 // sweeper makes passes over rows. It cuts them into parts by their size alone,

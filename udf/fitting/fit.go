@@ -99,6 +99,7 @@ func solveFit(ctx context.Context, c *fitCall, held *fitSink) (fitResult, error)
 		c.noticeOnce(ctx, "free", "the domain and its radius do nothing, since every feature is free")
 	}
 	c.notice(ctx, &result, &done.Summary)
+	askForAudit(ctx, c, held.scan, done, result, row)
 	return row, nil
 }
 
@@ -141,7 +142,13 @@ func (c *fitCall) notice(ctx context.Context, result *fit.Result, summary *train
 		monitor.Noticef(ctx, "stopped short of tol, with objective %.6g and gap %.3g, since rounding leaves nothing to gain: "+
 			"try standardize := true or a smaller radius", result.Objective, result.Gap)
 	case fit.OrderedStream:
-		monitor.Noticef(ctx, "the target drifts along the stream, as if sorted, so the model was fitted to a uniform sample of %d rows: "+
+		monitor.Noticef(ctx, "the target drifts along the stream, as if sorted, so the model may be no better than a fit to a uniform sample of %d rows: "+
 			"shuffle the source to learn from all of it", summary.Held)
+	case fit.WorseThanConstant:
+		advice := "use method := 'auto' with no batch, rho or step, or a smaller radius"
+		if c.Settings.Method == fit.Auto {
+			advice = "check that the domain holds a good model, and that the features tell of the target"
+		}
+		monitor.Noticef(ctx, "the stream's model, with objective %.6g, is worse than a constant: %s", result.Objective, advice)
 	}
 }

@@ -24,6 +24,7 @@ type fitScan struct {
 	ctx      context.Context
 	started  time.Time
 	streamed *fitCall // nil unless the rows are streamed
+	audits   bool
 	noticed  sync.Map // texts, so that many groups give one notice
 
 	// A batch of interleaved groups reaches many sinks, and is decoded for the first.
@@ -37,7 +38,7 @@ type openPage struct {
 }
 
 func openFitScan(ctx context.Context, o *call.Options) (func(call.ColumnNames) (*fitSink, error), error) {
-	scan := &fitScan{ctx: ctx, started: time.Now()}
+	scan := &fitScan{ctx: ctx, started: time.Now(), audits: o.Audits()}
 	scan.open.Store(new([]openPage))
 	options := training.Options{Classify: fit.Loss(o.Text("loss")).Classifies(), Sample: o.Int("sample"), Seed: o.Seed(),
 		Features: o.Texts("features"), Streaming: o.Function.Has("stream") && o.Flag("stream"),
@@ -164,7 +165,7 @@ func (s *fitSink) finish(ctx context.Context) (*training.Collected, error) {
 		if done.Skipped > 0 {
 			monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", done.Skipped, done.Rows)
 		}
-		if done.Sampled() && done.Streamed == nil {
+		if done.Sampled() && done.Streamed == nil && !s.scan.audits {
 			monitor.Noticef(ctx, "sampled %d of %d rows; the objective and the gap speak of the sample", done.Held, done.Rows-done.Skipped)
 		}
 		return done, nil

@@ -2,6 +2,7 @@ package training
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/duckwolfe/duckwolfe/solver/fit"
@@ -28,7 +29,7 @@ func (s *Stream) Add(ctx context.Context, p *Page, from, to int) error {
 		return nil
 	}
 	if s.fit == nil {
-		if err := s.open(); err != nil {
+		if err := s.open(rows.Packed != nil); err != nil {
 			return err
 		}
 		s.width = p.Width
@@ -42,15 +43,20 @@ func (s *Stream) Add(ctx context.Context, p *Page, from, to int) error {
 	return err
 }
 
-func (s *Stream) open() error {
+func (s *Stream) open(sparse bool) error {
 	var dense Summary
 	if err := s.scan.describe(&dense, nil, s.scan.pilot.encoding.Load()); err != nil {
 		return err
 	}
 	problem, settings, err := s.question(dense.Features)
-	if err == nil {
-		s.fit, err = fit.NewStream(problem, settings)
+	if err != nil {
+		return err
 	}
+	positive, negative := func(x float64) bool { return x > 0 }, func(x float64) bool { return x < 0 }
+	if sparse && s.scan.Grouped && (problem.Domain == fit.Simplex || slices.ContainsFunc(problem.Lower, positive) || slices.ContainsFunc(problem.Upper, negative)) {
+		return errors.New("streamed groups give the MAP keys that they lack the weight 0, which this domain does not allow: use sample := n")
+	}
+	s.fit, err = fit.NewStream(problem, settings)
 	return err
 }
 

@@ -55,10 +55,8 @@ func Solver[C any, S Sink[S], R any](declared *call.Function, parse func(*call.O
 		Name: "duckwolfe_" + declared.Name, Parameters: []capi.Parameter{capi.BigInt}, Volatile: true, Run: EachRow(resultOf[R])}}
 }
 
-type groupKey struct{}
-
 // GroupOf is the value of per_col that a solve is for.
-func GroupOf(ctx context.Context) Text { return ctx.Value(groupKey{}).(Text) }
+func GroupOf(ctx context.Context) Text { return ctx.Value(ticketKey{}).(*ticket).group }
 
 // Applier makes a function whose macro selects from /* applied */. parse reads
 // the model. apply gets each row's group as text, and the rows as a STRUCT of the

@@ -36,8 +36,8 @@ func (d *Database) rowsSQL(arguments []arrow.Array, row int) (string, error) {
 		grouping = fmt.Sprintf("GROUP BY %s, duckwolfe_bytes(%[1]s)", p.per)
 	}
 	return d.Qualified(fmt.Sprintf("SELECT %s AS duckwolfe_per, cast_to_type(NULL, first(%s)) AS duckwolfe_types, "+
-		"duckwolfe_collect(duckwolfe_call, %s, %s) AS duckwolfe_held FROM %s, duckwolfe_%s %s HAVING duckwolfe_held IS NOT NULL",
-		p.per, p.types, namesPlace, p.row, p.from, scan, grouping), nil)
+		"duckwolfe_collect(duckwolfe_call, %s, %s) AS duckwolfe_held, %s AS duckwolfe_stamp FROM %s, duckwolfe_%s %s HAVING duckwolfe_held IS NOT NULL",
+		p.per, p.types, namesPlace, p.row, stampSQL(o, p.content()), p.from, scan, grouping), nil)
 }
 
 // plannedSQL is duckwolfe_planned_sql(function, stage, plan). It gives the statement's handle, and a

@@ -27,7 +27,11 @@ type ticket struct {
 	group  Text
 	result any
 	ended  atomic.Bool
+	audit  *audit // nil unless the solve asks for one
 }
+
+// ticketKey finds a solve's ticket in its context.
+type ticketKey struct{}
 
 // solves is a statement's queue.
 type solves struct {
@@ -98,7 +102,7 @@ func solveAll(ctx context.Context, tickets []*ticket) error {
 	workers := parallel.Workers(ctx) / max(1, len(tickets))
 	return parallel.Do(ctx, len(tickets), func(_, i int) (err error) {
 		t := tickets[i]
-		t.result, err = t.call.solve(context.WithValue(parallel.WithWorkers(t.call.ctx, workers), groupKey{}, t.group), t.call.value, t.held)
+		t.result, err = t.call.solve(context.WithValue(parallel.WithWorkers(t.call.ctx, workers), ticketKey{}, t), t.call.value, t.held)
 		t.ended.Store(err == nil)
 		return Blame(t.call.function, err)
 	})
@@ -127,16 +131,20 @@ func (d *Database) bindWait(client *capi.Client, _ string) (capi.Source, error) 
 	}}, nil
 }
 
-// resultOf gives the result behind a ticket. It waits only if DuckDB has joined in the other order.
+// endedAt gives a ticket whose solve has ended. It waits only if DuckDB has joined in the other order.
+func endedAt(handles arrow.Array, row int) (*ticket, error) {
+	t, err := lookupAt[*ticket](handles, row)
+	if err != nil || t.ended.Load() {
+		return t, err
+	}
+	<-t.call.statement.start()
+	return t, t.call.statement.solves.failure()
+}
+
 func resultOf[R any](arguments []arrow.Array, row int) (result R, _ error) {
-	t, err := lookupAt[*ticket](arguments[0], row)
+	t, err := endedAt(arguments[0], row)
 	if err != nil {
 		return result, err
-	}
-	if s := t.call.statement; !t.ended.Load() {
-		if <-s.start(); s.solves.failure() != nil {
-			return result, s.solves.failure()
-		}
 	}
 	result, ok := t.result.(R)
 	if !ok {
