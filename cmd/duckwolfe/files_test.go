@@ -68,3 +68,7 @@ func TestAnEqualsSignGetsAHint(t *testing.T) {
 		mustContain(t, got.stderr, want)
 	}
 }
+
+func TestAScriptInWindows1252(t *testing.T) {
+	mustContain(t, runIn(t, t.TempDir(), "SELECT upper('caf\xe9');", "-csv").stdout, "CAFÉ")
+}

@@ -24,7 +24,7 @@ func (s *session) complete(ctx context.Context, before, after string) readline.C
 	kept, typed := replaced[:max(0, len(replaced)-len(word))], max(0, len(word)-len(replaced))
 	var offers []readline.Completion
 	for _, choice := range choices {
-		if (startsWith(choice, word) || startsWith(choice, "'"+word)) && render.Escape(choice) == choice {
+		if startsWith(choice, word) && render.Escape(choice) == choice {
 			value := kept + choice[typed:]
 			if strings.HasPrefix(word, "'") && strings.HasPrefix(after, "'") {
 				value = strings.TrimSuffix(value, "'")

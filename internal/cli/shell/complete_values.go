@@ -35,7 +35,7 @@ func (s *session) valueCandidates(ctx context.Context, before string) (word stri
 		return word, []string{"true", "false"}
 	}
 	for _, value := range s.valuesOf(ctx, head, c, argument) {
-		if quoted || startsWith(value, word) {
+		if quoted || word == "" {
 			choices = append(choices, statements.Quote(value))
 		}
 	}

@@ -10,11 +10,13 @@ import (
 	"os/signal"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 	"github.com/duckwolfe/duckwolfe/internal/cli/render"
 	"github.com/duckwolfe/duckwolfe/internal/cli/result"
+	"github.com/duckwolfe/duckwolfe/internal/files/tabular"
 	"github.com/duckwolfe/duckwolfe/internal/files/xlsx"
 )
 
@@ -87,6 +89,12 @@ func (s *session) script(ctx context.Context, name string, text io.Reader) error
 		line, readErr := lines.ReadString('\n')
 		if readErr != nil && readErr != io.EOF {
 			return readErr
+		}
+		if !utf8.ValidString(line) {
+			var err error
+			if line, err = tabular.DecodeScript([]byte(line)); err != nil {
+				return locate(fmt.Errorf("the script %w", err), name, number)
+			}
 		}
 		var steps []string
 		if isCommand(line) && !splitter.Pending() {

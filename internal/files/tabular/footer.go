@@ -76,7 +76,7 @@ func (e ending) firstNote() int {
 	first := len(e.rows)
 	doubleSpaced := first > 2 && e.belowGap(1) && e.belowGap(2) && !e.isNote(2, false) && e.rows[2].filled() > 1
 	for i := first - 1; i > 0 && i >= len(e.rows)-mostNotes && e.isNote(i, true); i-- {
-		if e.belowGap(i) && !doubleSpaced || first == i+1 && e.isNote(i, false) {
+		if e.belowGap(i) && !doubleSpaced || (first == i+1 || isMarked(e.rows[i])) && e.isNote(i, false) {
 			first = i
 		}
 	}
@@ -116,7 +116,7 @@ func (e ending) isNote(i int, apart bool) bool {
 	case fits > 0:
 		return apart && strings.HasSuffix(text, ":")
 	case apart:
-		return r.filled() == 1 || words > 1 && (uneven || misfits > 0 && r.filled() < width)
+		return r.filled() == 1 || words > 1 && (uneven || misfits > 1 || misfits > 0 && r.filled() < width)
 	case len(r.kinds) < width && i == len(e.rows)-1 && !isLineEnd(e.data[len(e.data)-1]): // the file may be cut off
 		return false
 	}

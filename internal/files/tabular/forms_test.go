@@ -77,6 +77,8 @@ func TestNotesBelowTheTable(t *testing.T) {
 		{content: strings.ReplaceAll(shops, ",", ";") + "\nOne note\nAnd another\nAnd a third\nAnd more\n", want: shopsRead, notices: left},
 		{content: "```csv\n" + shops + "```\n", want: shopsRead, notices: left + "|skip := 0"},
 		{content: "a,b\n1,2\n3,4\nHead office\n", want: "a|b / 1|2 / 3|4", notices: left},
+		{content: shops + "Source: us\nAll rights reserved\nConfidential\n", want: shopsRead, notices: left},
+		{content: shops + "\n1) provisional\n2) see the annex, page 4, table 2\n", want: shopsRead, notices: left},
 		{content: shops + "New York,,\n", want: shopsRead + " / New York||"},
 		{content: shops + "\nD,5,7\n", want: shopsRead + " / D|5|7"},
 		{content: "title\nAlien\nNote: a film\n", want: "title / Alien / Note: a film"},
@@ -94,6 +96,7 @@ func TestTotals(t *testing.T) {
 		{content: shops + "\nGrand total,7,45\nAverage,2.3,15\n\nSource: us\n", want: shopsRead, notices: left + "|as notes"},
 		{content: shops + "D,3,5\nEveryone,10,50\n", want: shopsRead + " / D|3|5", notices: left},
 		{content: "id,x\n1,\"$1,000.50\"\n2,($3.25)\nTOTAL,$997.25\n", want: "id|x / 1|1000.5 / 2|-3.25", notices: left},
+		{content: "id;x\na;1.200 €\nb;2.250 €\nSumme;3.450 €\n", want: "id|x / a|1200 / b|2250", notices: left},
 		{content: "id;x\na;1,5\nb;2,25\nSumme;3,75\n", want: "id|x / a|1.5 / b|2.25", notices: left},
 		{content: shops + "Total,3,20\n", want: shopsRead + " / Total|3|20", notices: kept},
 		{content: shops + "All Saints,3,20\n", want: shopsRead + " / All Saints|3|20"},
@@ -106,6 +109,7 @@ func TestTotals(t *testing.T) {
 func TestShortRows(t *testing.T) {
 	checkForms(t, []form{
 		{content: "u,i,r,note\n1,tea,5\n2,tea,3\n3,jam,1,bad\n4\n", want: "u|i|r|note / 1|tea|5| / 2|tea|3| / 3|jam|1|bad / 4|||", notices: "line 2"},
+		{content: "Report\n\nu;r;note\n1;5,5\n2;3\n2;4\n3;1;x\n", want: "u|r|note / 1|5.5| / 2|3| / 2|4| / 3|1|x", notices: "line 3|line 4"},
 		{content: shops + "D,5", want: "error: cut off"},
 		{content: shops + "The Little Shop of", want: "error: cut off"},
 		{content: shops + "D;5;7\nE,1,1\n", want: "error: has 1 cells"},
@@ -217,6 +221,7 @@ func TestIndexes(t *testing.T) {
 func TestLIBSVM(t *testing.T) {
 	checkForms(t, []form{
 		{content: "# made by us\n+1 3:1 14:0.5 \n-1\n-1 5:2e-3 # why\n", want: "label|features / 1|{3=1,14=0.5} / -1|{} / -1|{5=2e-3}"},
+		{content: "1 3:10 5:20\n0 4:30\n", want: "label|features / 1|{3=10,5=20} / 0|{4=30}"},
 		{content: "2.5 qid:7 1:1\n0.25\tqid:8\t2:3\n", want: "label|features|qid / 2.5|{1=1}|7 / 0.25|{2=3}|8"},
 		{content: strings.Repeat("1 1:1\n", 200) + "1 2:\n", want: "error: line 201"},
 		{content: "1 12:30\n2 13:45\n", options: Options{Separator: " "}, want: "column0|column1 / 1|12:30 / 2|13:45"},

@@ -121,10 +121,10 @@ func (h head) evidence(r row) (words, values int) {
 // firstRow finds the row where the table starts, below any titles.
 func (h head) firstRow() int {
 	const mostTitles = 40
-	first, fullest := 0, 0
+	first, fullest, widest := 0, 0, h.widest()
 	for i, r := range h.rows[:min(len(h.rows), mostTitles)] {
 		words, values := h.evidence(r)
-		fits := len(r.kinds) >= len(h.typed) && r.reach() <= h.cells
+		fits := len(r.kinds) >= len(h.typed) && r.reach() <= widest
 		if fits && values > 0 && 2*r.filled() > len(h.typed) && i > 0 && (words == 0 || first > 0) && !h.isDetail(r) {
 			break
 		}
@@ -141,6 +141,18 @@ func (h head) firstRow() int {
 		first++
 	}
 	return first
+}
+
+// widest is the reach of the longest row of data, which is more than most have if they drop their last cells.
+func (h head) widest() int {
+	widest, inData := h.cells, false
+	for _, r := range h.rows {
+		words, values := h.evidence(r)
+		if inData = inData || len(r.kinds) == h.cells && values > 0; inData && words == 0 && values > 0 {
+			widest = max(widest, r.reach())
+		}
+	}
+	return widest
 }
 
 // outranks reports whether row i is more like a header than an earlier row.

@@ -3,6 +3,7 @@ package tabular
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -14,7 +15,7 @@ func (f *file) findLIBSVM() bool {
 		return false
 	}
 	r, sure := records{data: f.headBytes(spaces), separator: spaces, comments: true}, false
-	names := []string{"label", "features"}
+	names, width := []string{"label", "features"}, 0
 	for lines := 0; lines < headRowCount && r.next(); lines++ {
 		if !isLabel(r.cells[0].text) {
 			return false
@@ -24,18 +25,21 @@ func (f *file) findLIBSVM() bool {
 			names, pairs = append(names[:2], "qid"), pairs[1:]
 		}
 		for _, pair := range pairs {
-			_, value, ok := cutPair(pair.text)
-			if !ok {
+			if _, _, ok := cutPair(pair.text); !ok {
 				return false
 			}
-			sure = sure || len(value) != 2 || len(pair.text) > len("12:30") || len(pairs) > 2 // or it may be a time of day
+			// A table of times has as many in each row.
+			sure = sure || !clockTime.Match(pair.text) || lines > 0 && len(r.cells) != width
 		}
+		width = len(r.cells)
 	}
 	if sure {
 		f.separator, f.names, f.libsvm = spaces, names, true
 	}
 	return sure
 }
+
+var clockTime = regexp.MustCompile(`^[012]?\d:[0-5]\d$`)
 
 const queryPrefix = "qid:"
 

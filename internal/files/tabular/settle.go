@@ -56,6 +56,8 @@ func (c *Column) likelyMark(proven map[byte]bool, separator string) byte {
 		return '.'
 	case c.Unit == "$" || c.Unit == "£" || c.Unit == "¥" || c.Unit != "" && separator == ",":
 		return '.'
+	case c.Unit != "" && separator == ";":
+		return ','
 	}
 	return 0
 }

@@ -89,33 +89,44 @@ func (s sums) add(column int, text []byte) {
 	}
 }
 
-// match counts a row's numbers, those that pass a test against their column, and the terms behind those.
-func (s sums) match(r row, test func(value float64, s sum) bool) (numbers, matches, terms int) {
+// tally is how a row's numbers fare in a test against their columns' sums.
+type tally struct {
+	numbers, matches int
+	terms            int     // behind the matches
+	size             float64 // of the matches, since small numbers meet by chance
+}
+
+func (t tally) most() bool { return 2*t.matches > t.numbers }
+
+func (s sums) match(r row, test func(value float64, s sum) bool) (t tally) {
 	for column, text := range r.texts[:min(len(r.texts), len(s))] {
 		isNumber := false
 		for i, mark := range decimalMarks {
 			value, ok := anyNumber([]byte(text), mark)
-			if above := s[column][i]; ok && above.terms > 1 && value != 0 && test(value, above) {
-				isNumber, matches, terms = true, matches+1, terms+above.terms
-				break
+			if above := s[column][i]; ok && above.terms > 0 {
+				if isNumber = true; test(value, above) {
+					t.matches, t.terms, t.size = t.matches+1, t.terms+above.terms, t.size+math.Abs(value)
+					break
+				}
 			}
-			isNumber = isNumber || ok && (value != 0 || s[column][i].terms > 0)
 		}
 		if isNumber {
-			numbers++
+			t.numbers++
 		}
 	}
-	return numbers, matches, terms
+	return t
 }
 
-// How far a sum may be off, as a share of its terms' size, since they may have been rounded.
-const (
-	strictSlack   = 1e-4
-	labelledSlack = 0.01
-)
-
+// equalsSum allows for rounding, by a share of the terms' size.
 func equalsSum(slack float64) func(float64, sum) bool {
 	return func(value float64, s sum) bool { return math.Abs(value-s.total) <= slack*s.size }
+}
+
+const strictSlack, labelledSlack = 1e-4, 0.01
+
+// towers is equalsSum for a sum that stands out from its terms, as one of mixed signs or of one term does not.
+func towers(value float64, s sum) bool {
+	return equalsSum(strictSlack)(value, s) && s.terms > 1 && 2*math.Abs(value) > s.size
 }
 
 // outweighs reports whether row i is as large as the last rows above it together. It spares most files a second pass.
@@ -128,10 +139,9 @@ func (e ending) outweighs(i int) bool {
 			}
 		}
 	}
-	numbers, matches, _ := near.match(e.rows[i], func(value float64, s sum) bool {
-		return math.Abs(value) > s.size || equalsSum(strictSlack)(value, s)
-	})
-	return 2*matches > numbers
+	return near.match(e.rows[i], func(value float64, s sum) bool {
+		return s.terms > 1 && (math.Abs(value) > s.size || equalsSum(strictSlack)(value, s))
+	}).most()
 }
 
 // sumRows reads the file again, and adds up all but its last rows.
@@ -169,23 +179,20 @@ const (
 // judge asks more of a row the less its label says, since 1, 2, 3 and 6 may well be data.
 func (s sums) judge(r row) verdict {
 	const (
-		meanSlack  = 0.05
-		fewTerms   = 3 // that add up by chance too often for a notice
-		manyTerms  = 8 // that almost never do
-		blankTerms = 3 // are enough if the row also lacks its id
+		meanSlack = 0.05
+		fewTerms  = 3 // in a column add up by chance too often for a notice
+		manyTerms = 8 // almost never do, in several columns or with a large sum
+		largeSum  = 100
 	)
-	_, sumsMatched, _ := s.match(r, equalsSum(labelledSlack))
-	_, meansMatched, _ := s.match(r, func(value float64, s sum) bool {
-		return math.Abs(value*float64(s.cells)-s.total) <= meanSlack*s.size
-	})
-	numbers, matches, terms := s.match(r, equalsSum(strictSlack))
-	adds := 2*matches > numbers
+	means := s.match(r, func(value float64, s sum) bool { return math.Abs(value*float64(s.cells)-s.total) <= meanSlack*s.size })
+	exact, tall := s.match(r, equalsSum(strictSlack)), s.match(r, towers)
 	switch {
-	case sumsMatched > 0 && hasLabel(r, totalLabel), meansMatched > 0 && hasLabel(r, meanLabel),
-		adds && terms >= manyTerms && (r.count(wordCell) > 0 || terms >= matches*manyTerms),
-		adds && terms >= blankTerms && r.kinds[0] == emptyCell:
+	case hasLabel(r, totalLabel) && s.match(r, equalsSum(labelledSlack)).matches > 0, hasLabel(r, meanLabel) && means.matches > 0,
+		r.kinds[0] == emptyCell && exact.most() && exact.terms >= fewTerms && tall.matches > 0,
+		tall.most() && tall.terms >= manyTerms && (tall.matches > 1 || tall.size >= largeSum) &&
+			(r.count(wordCell) > 0 || tall.terms >= tall.matches*manyTerms):
 		return isTotal
-	case adds && terms > matches*fewTerms || hasLabel(r, plainTotal):
+	case tall.most() && tall.terms > tall.matches*fewTerms || hasLabel(r, plainTotal):
 		return mayBeTotal
 	}
 	return noTotal
