@@ -22,7 +22,7 @@ var currencyNames = []string{"USD", "EUR", "GBP", "CHF", "JPY", "CNY", "INR", "C
 // parseAmount takes the signs and the unit off a number, and leaves its digits unchecked.
 func parseAmount(text []byte) (a amount, ok bool) {
 	const longest = 40
-	if len(text) > longest {
+	if len(text) > longest || len(text) > 2 && text[0] >= 'A' && text[2]-'a' < 26 { // most words end here
 		return a, false
 	}
 	if !utf8.Valid(text) {

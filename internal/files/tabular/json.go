@@ -7,9 +7,6 @@ import (
 	"strings"
 )
 
-// jsonSampleSize is smaller than sampleSize because JSON is slower to split.
-const jsonSampleSize = 2 << 20
-
 // jsonField is what a sample shows of one key of JSON records.
 type jsonField struct {
 	column                int
@@ -23,16 +20,21 @@ type jsonSample struct {
 }
 
 // InspectJSON describes files of JSON objects, for the sake of their Mixed columns. It cannot be scanned, since DuckDB
-// reads JSON. It gives nil for files that DuckDB would not read as a column for each key, or would refuse.
+// reads JSON. It may give nil if there are none, and does for files that DuckDB would not read as a column for each key.
 func InspectJSON(files Files, paths []string) *Table {
 	// Beyond these, DuckDB takes each record for a map.
 	const mostKeys, leastPresent = 200, 0.1
 	s := jsonSample{Table: &Table{Paths: paths, Whole: true}, fields: map[string]*jsonField{}}
-	left := jsonSampleSize
-	for i := 0; i < len(paths) && left > 0; i++ {
-		data, whole := readStart(files, paths[i], max(headSize, left/(len(paths)-i)))
-		left -= len(data)
-		s.Whole = s.addFile(paths[i], data) && s.Whole && whole && (left > 0 || i == len(paths)-1)
+	var starts [][]byte
+	for left := sampleSize; len(starts) < len(paths) && left > 0; {
+		data, whole := readStart(files, paths[len(starts)], max(headSize, left/(len(paths)-len(starts))))
+		starts, left, s.Whole = append(starts, data), left-len(data), s.Whole && whole
+	}
+	if !mayBeMixed(starts) {
+		return nil
+	}
+	for i, data := range starts {
+		s.Whole = s.addFile(paths[i], data) && s.Whole && len(starts) == len(paths)
 	}
 	if s.Rows == 0 || len(s.Columns) == 0 || len(s.Columns) >= mostKeys || float64(s.present) < leastPresent*float64(s.Rows*len(s.Columns)) {
 		return nil
@@ -48,6 +50,41 @@ func InspectJSON(files Files, paths []string) *Table {
 		}
 	}
 	return s.Table
+}
+
+// mayBeMixed reports whether any key, at any depth, has both text and another value. It spares most files their parsing.
+func mayBeMixed(starts [][]byte) bool {
+	hasText := map[string]bool{}
+	for _, rest := range starts {
+		for len(rest) > 0 {
+			_, rest, _ = bytes.Cut(rest, []byte(`"`))
+			end := 0
+			for ; end < len(rest) && rest[end] != '"'; end++ {
+				if rest[end] == '\\' {
+					end++
+				}
+			}
+			key := rest[:min(end, len(rest))]
+			var isKey bool
+			rest, isKey = bytes.CutPrefix(trimLeftSpace(rest[min(end+1, len(rest)):]), []byte(":"))
+			if rest = trimLeftSpace(rest); !isKey || len(rest) == 0 || rest[0] == 'n' {
+				continue
+			}
+			if was, met := hasText[string(key)]; !met {
+				hasText[string(key)] = rest[0] == '"'
+			} else if was != (rest[0] == '"') {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func trimLeftSpace(text []byte) []byte {
+	for len(text) > 0 && text[0] <= ' ' {
+		text = text[1:]
+	}
+	return text
 }
 
 // readStart gives up to size bytes of a file's text, or nothing if it cannot be read.
