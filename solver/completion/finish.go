@@ -66,6 +66,11 @@ func (r *refiner) finish(ctx context.Context, tolerance float64) (float64, Statu
 
 // settle puts w in the form that is returned, and inspects it closely.
 func (r *refiner) settle(ctx context.Context) error {
+	for j := r.Split; r.units != nil && j < r.N; j++ {
+		if r.units.scale[j] == 0 { // the model will have no factors here, so the objective must not count any
+			clear(r.w.Row(j))
+		}
+	}
 	if r.w.Rank <= lowrank.MostBalanced {
 		if err := r.balance(ctx); err != nil {
 			return err

@@ -38,6 +38,8 @@ func randomProblem(rng *rand.Rand) Problem {
 	p := Problem{Entries: table(rows, columns, entries), PSD: psd, Radius: scale * math.Pow(10, 4*rng.Float64()-1)}
 	if rng.IntN(4) == 0 {
 		p.Radius = 0
+	} else if !psd && rng.IntN(5) == 0 {
+		p.Radius, p.Standardize = p.Radius/scale, new(true)
 	} else if !psd {
 		p.Center = new(rng.IntN(3) == 0)
 	}
@@ -47,6 +49,11 @@ func randomProblem(rng *rand.Rand) Problem {
 // checkAnswer holds a result against dense decompositions of its model.
 func checkAnswer(t *testing.T, p Problem, r *Result) {
 	t.Helper()
+	if r.Standardized {
+		scored := *r
+		p, scored.Model = asScores(t, p, r)
+		r = &scored
+	}
 	x, entries, squares, spread := denseOf(r.Model), entriesOf(p), 0.0, 0.0
 	cells := map[[2]int][]float64{}
 	for k, e := range entries {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -66,30 +67,41 @@ func TestNoColumnIsClearlyWorseThanItsMean(t *testing.T) {
 	}
 }
 
-// A standardized fit is the plain fit of the columns' z-scores.
+// asScores turns a standardized fit into what it must be: the plain fit of the columns' z-scores.
+func asScores(t *testing.T, p Problem, r *Result) (Problem, *Model) {
+	var scores []entry
+	m := &Model{r.Model.Rows, slices.Clone(r.Model.Columns)}
+	for j, profile := range m.Columns {
+		column, values := inColumn(entriesOf(p), j)
+		if values == nil || slices.Min(values) == slices.Max(values) { // it has no units, and scores 0
+			if values != nil && !(rmse(r.Model, column) <= 1e-12*math.Abs(values[0])) {
+				t.Fatalf("column %d is all %v, but is predicted with an error", j, values[0])
+			}
+			m.Columns[j] = Profile{Factors: make([]float64, len(profile.Factors))}
+			for _, e := range column {
+				scores = append(scores, entry{e.row, j, 0})
+			}
+			continue
+		}
+		mean, deviation := stat.PopMeanStdDev(values, nil)
+		if !r.Centered {
+			mean = 0
+		}
+		for _, e := range column {
+			scores = append(scores, entry{e.row, j, (e.value - mean) / deviation})
+		}
+		m.Columns[j] = Profile{(profile.Bias - mean) / deviation, floats.ScaleTo(slices.Clone(profile.Factors), 1/deviation, profile.Factors)}
+	}
+	return Problem{Entries: table(p.Entries.Users, p.Entries.Items, scores)}, m
+}
+
 func TestStandardizedAnswerIsThatOfTheScores(t *testing.T) {
 	units := []float64{0.01, 1, 300, 7}
 	seen, _ := survey(30, units, []float64{1, 2, -1, 1}, 1)
 	seen = append(seen, entry{seen[0].row, seen[0].column, 0.5})
 	for _, center := range []bool{true, false} {
 		r := solve(t, Problem{Entries: table(30, 4, seen), Radius: 8, Standardize: new(true), Center: &center}, Settings{})
-		var scores []entry
-		for j := range units {
-			column, values := inColumn(seen, j)
-			mean, deviation := stat.PopMeanStdDev(values, nil)
-			if !center {
-				mean = 0
-			}
-			for _, e := range column {
-				scores = append(scores, entry{e.row, j, (e.value - mean) / deviation})
-			}
-			profile := &r.Model.Columns[j]
-			profile.Bias = (profile.Bias - mean) / deviation
-			for k := range profile.Factors {
-				profile.Factors[k] /= deviation
-			}
-		}
-		if checkAnswer(t, Problem{Entries: table(30, 4, scores)}, r); r.Status != Converged || !r.Standardized {
+		if checkAnswer(t, Problem{Entries: table(30, 4, seen)}, r); r.Status != Converged || !r.Standardized {
 			t.Errorf("center %v: %s, standardized %v", center, r.Status, r.Standardized)
 		}
 	}
