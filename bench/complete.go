@@ -12,7 +12,7 @@ func init() {
 		// The two draw different entries, and either error has a standard deviation of 2% over seeds.
 		ours: overSeeds("duckwolfe", `SELECT error FROM sfw_complete_run('${DATA}/paper.parquet', 2000, 10000, psd := true,
 			method := 'sfw', batch := 1000, rho := [1, 1, 2 / 3], step := [1, 1, 1], seed := %d)`),
-		peer:   side{label: "the same loop in NumPy, 4 seeds", python: []string{"numpy_completion.py", "paper.f64", "2000", "10000", "1000", "4"}},
+		peer:   side{label: "the same loop in NumPy, 3 seeds", python: []string{"numpy_completion.py", "paper.f64", "2000", "10000", "1000", "3"}},
 		target: target{speedup: 10, valueAtMost: 1},
 	}, benchmark{
 		name: "complete-scaling", work: "default `sfw_complete`, 2M generated entries",
