@@ -49,10 +49,9 @@ type VectorsCollector struct {
 // defaultMaxValues take 2 GB as float32.
 const defaultMaxValues = 500_000_000
 
-// vector has its coordinates as float32 where that is exact.
+// vector has its coordinates as float32 where that is exact. Otherwise values is twice as long, and holds the bytes of float64s.
 type vector struct {
-	narrow []float32
-	wide   []float64
+	values []float32
 	weight float64
 }
 
@@ -167,11 +166,11 @@ func (c *VectorsCollector) hold(rowIDs *ids.Column, row int, values []float64, w
 	v, narrow := vector{weight: weight}, column.Resize(&c.narrow, len(values))
 	switch {
 	case !narrowExactly(narrow, values):
-		v.wide = slices.Clone(values)
+		v.values = arrow.GetData[float32](arrow.GetBytes(slices.Clone(values)))
 	case c.options.Sample > 0 || c.sampler.Sampled(): // the row may yet be dropped, and a slab would keep its memory
-		v.narrow = slices.Clone(narrow)
+		v.values = slices.Clone(narrow)
 	default:
-		v.narrow = append(c.slab.Take(len(narrow))[:0], narrow...)
+		v.values = append(c.slab.Take(len(narrow))[:0], narrow...)
 	}
 	return c.place(code[0], v)
 }
@@ -180,6 +179,9 @@ func (c *VectorsCollector) hold(rowIDs *ids.Column, row int, values []float64, w
 func (c *VectorsCollector) place(code int32, v vector) error {
 	if int(code) < len(c.held) {
 		return fmt.Errorf("the id %q is on two rows: give each vector an id of its own", c.ids.Text(code))
+	}
+	if len(c.held) == cap(c.held) { // append would grow it by quarters, and leave five times as much garbage
+		c.held = slices.Grow(c.held, len(c.held))
 	}
 	c.held = append(c.held, v)
 	return nil

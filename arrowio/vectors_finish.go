@@ -23,7 +23,9 @@ type Vectors struct {
 
 // Finish ends the collection; the collector must not be used again.
 func (c *VectorsCollector) Finish() *Vectors {
-	c.cut()
+	if c.sampler.Sampled() || len(c.held) > c.most() {
+		c.cut()
+	}
 	order := c.ids.Order()
 	v := &Vectors{Held: len(order), Dimension: c.dimension, Rows: c.rows, Skipped: c.skipped, Sampled: c.sampler.Sampled(),
 		held: permute(c.held, order)}
@@ -41,8 +43,11 @@ func (c *VectorsCollector) Finish() *Vectors {
 
 // Read writes a row's coordinates.
 func (v *Vectors) Read(row int, into []float64) {
-	copy(into, v.held[row].wide)
-	narrow := v.held[row].narrow
+	narrow := v.held[row].values
+	if len(narrow) > v.Dimension {
+		copy(into, arrow.GetData[float64](arrow.GetBytes(narrow)))
+		return
+	}
 	into = into[:len(narrow)]
 	for i, value := range narrow {
 		into[i] = float64(value)
@@ -50,12 +55,7 @@ func (v *Vectors) Read(row int, into []float64) {
 }
 
 // Reuse hands a row's memory over, as Dimension numbers to overwrite. That row must not be read again.
-func (v *Vectors) Reuse(row int) []float32 {
-	if held := v.held[row]; held.wide != nil {
-		return arrow.GetData[float32](arrow.GetBytes(held.wide))[:v.Dimension]
-	}
-	return v.held[row].narrow
-}
+func (v *Vectors) Reuse(row int) []float32 { return v.held[row].values[:v.Dimension] }
 
 // DropCoordinates frees them; Read must not be called afterwards.
 func (v *Vectors) DropCoordinates() { v.held = nil }

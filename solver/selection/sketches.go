@@ -103,11 +103,15 @@ func (r *run) searchVectors(search *exemplars.Search) (answer polish.Answer, err
 // autoOnSketches starts from the paper's solver, and from greedy where that is affordable, and improves the better.
 func (r *run) autoOnSketches(search *exemplars.Search) (polish.Answer, error) {
 	rounded, err := r.relaxVectors(search)
+	if err == nil {
+		err = search.Start(rounded)
+	}
 	if err != nil {
 		return polish.Answer{}, err
 	}
 	var hints []int
-	if search.Offer(rounded); !r.costly() {
+	// Under a budget, swaps come near greedy but do not always pass it, so it is worth more there.
+	if !r.costly() || r.limits.Cost != nil && search.Passes() > 0 {
 		s := polish.NewSearch(r.ctx, r.f, r.limits)
 		r.greedy(s, false)
 		search.Offer(s.Answer().Items)
@@ -132,7 +136,7 @@ func (r *run) relaxVectors(search *exemplars.Search) ([]int, error) {
 	// The samples can tell only so many picks from chance. The search adds the rest, where rows are badly served.
 	const samplesPerPick = 16
 	part := *r
-	f, within, rows := search.Sample(mostCompared)
+	f, within, rows := search.Sample(mostCompared, nil)
 	within.Groups = slices.Clone(within.Groups)
 	within.Groups[0].Quota = min(within.Groups[0].Quota, 1+saturatingProduct(r.settings.Iterations, r.settings.Batch)/samplesPerPick)
 	part.f, part.traits, part.limits = f, f.Traits(), within

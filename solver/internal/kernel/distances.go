@@ -162,25 +162,24 @@ func Below(out []int32, x []float32, limit float32) []int32 {
 	return out[:found]
 }
 
-// AboveFourLeast is a number that at least four of x are under, and seldom many
-// more. x is whole panels of numbers that are not negative.
-func AboveFourLeast(x []float32) float32 {
-	var minima [8]float32
-	if vectorised {
-		laneMinimaAVX2(&minima, x)
-	} else {
-		copy(minima[:], x)
-		for i, value := range x {
-			minima[i%8] = min(minima[i%8], value)
+// firstPlaces is the places of a vector's lanes, and then their step.
+var firstPlaces = [9]uint32{0, 1, 2, 3, 4, 5, 6, 7, 8}
+
+// FourLeast gives the least of x in order, and of equal ones the first. Each key has the bits of the
+// number above its place. x is whole panels of numbers that are not negative.
+func FourLeast(x []float32) (keys [4]uint64) {
+	const last = 0x7f800001 << 32 // beyond an infinite float32, and still a finite float64
+	if keys = [4]uint64{last, last, last, last}; vectorised {
+		fourLeastAVX2(&keys, x, &firstPlaces)
+		return keys
+	}
+	for place, value := range x {
+		key := uint64(math.Float32bits(value))<<32 | uint64(place)
+		for rank := range keys {
+			keys[rank], key = min(key, keys[rank]), max(key, keys[rank])
 		}
 	}
-	// The bits of such numbers sort as they do. Each half of the lanes gives its second least.
-	second := func(m []float32) uint32 {
-		a, b, c, d := math.Float32bits(m[0]), math.Float32bits(m[1]), math.Float32bits(m[2]), math.Float32bits(m[3])
-		return min(max(min(a, b), min(c, d)), max(a, b), max(c, d))
-	}
-	const infinity = 0x7f800000
-	return math.Float32frombits(min(max(second(minima[:4]), second(minima[4:]))+1, infinity))
+	return keys
 }
 
 // Dot is x·y.

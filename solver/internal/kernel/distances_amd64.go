@@ -27,7 +27,7 @@ func addShortfallsAVX2(sums []float64, costs *[6]*float32, prices *[6]float32, w
 func belowAVX2(out []int32, x []float32, limit float32) int
 
 //go:noescape
-func laneMinimaAVX2(minima *[8]float32, x []float32)
+func fourLeastAVX2(keys *[4]uint64, x []float32, start *[9]uint32)
 
 //go:noescape
 func laneDotsAVX2(lanes *[4]float64, x []float64, y []float64)

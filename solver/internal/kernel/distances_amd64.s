@@ -833,23 +833,96 @@ next:
 	MOVQ DX, ret+56(FP)
 	RET
 
-// func laneMinimaAVX2(minima *[8]float32, x []float32)
-// Requires: AVX
-TEXT ·laneMinimaAVX2(SB), NOSPLIT, $0-32
-	MOVQ    x_base+8(FP), AX
-	VMOVUPS (AX), Y0
-	MOVQ    x_len+16(FP), CX
-	XORQ    DX, DX
+// func fourLeastAVX2(keys *[4]uint64, x []float32, start *[9]uint32)
+// Requires: AVX, AVX2
+TEXT ·fourLeastAVX2(SB), NOSPLIT, $0-40
+	MOVQ         x_base+8(FP), AX
+	MOVQ         start+32(FP), CX
+	VMOVDQU      (CX), Y0
+	VPBROADCASTD 32(CX), Y1
+	MOVQ         keys+0(FP), CX
+	VPBROADCASTQ (CX), Y2
+	MOVQ         keys+0(FP), CX
+	VPBROADCASTQ (CX), Y3
+	MOVQ         keys+0(FP), CX
+	VPBROADCASTQ (CX), Y4
+	MOVQ         keys+0(FP), CX
+	VPBROADCASTQ (CX), Y5
+	MOVQ         x_len+16(FP), CX
+	XORQ         DX, DX
 
 step:
-	VMOVUPS (AX)(DX*4), Y1
-	VMINPS  32(AX)(DX*4), Y1, Y1
-	VMINPS  Y1, Y0, Y0
-	ADDQ    $0x10, DX
-	CMPQ    DX, CX
-	JL      step
-	MOVQ    minima+0(FP), AX
-	VMOVUPS Y0, (AX)
+	VPUNPCKLDQ (AX)(DX*4), Y0, Y6
+	VMINPD     Y2, Y6, Y7
+	VMAXPD     Y2, Y6, Y6
+	VMOVAPD    Y7, Y2
+	VMINPD     Y3, Y6, Y7
+	VMAXPD     Y3, Y6, Y6
+	VMOVAPD    Y7, Y3
+	VMINPD     Y4, Y6, Y7
+	VMAXPD     Y4, Y6, Y6
+	VMOVAPD    Y7, Y4
+	VMINPD     Y6, Y5, Y5
+	VPUNPCKHDQ (AX)(DX*4), Y0, Y6
+	VMINPD     Y2, Y6, Y7
+	VMAXPD     Y2, Y6, Y6
+	VMOVAPD    Y7, Y2
+	VMINPD     Y3, Y6, Y7
+	VMAXPD     Y3, Y6, Y6
+	VMOVAPD    Y7, Y3
+	VMINPD     Y4, Y6, Y7
+	VMAXPD     Y4, Y6, Y6
+	VMOVAPD    Y7, Y4
+	VMINPD     Y6, Y5, Y5
+	VPADDD     Y1, Y0, Y0
+	ADDQ       $0x08, DX
+	CMPQ       DX, CX
+	JL         step
+	VPERMPD    $0x4e, Y5, Y0
+	VPERMPD    $0x4e, Y4, Y1
+	VPERMPD    $0x4e, Y3, Y6
+	VPERMPD    $0x4e, Y2, Y7
+	VMINPD     Y0, Y2, Y2
+	VMINPD     Y1, Y3, Y3
+	VMINPD     Y6, Y4, Y4
+	VMINPD     Y7, Y5, Y5
+	VMINPD     Y2, Y4, Y0
+	VMAXPD     Y2, Y4, Y4
+	VMOVAPD    Y0, Y2
+	VMINPD     Y3, Y5, Y0
+	VMAXPD     Y3, Y5, Y5
+	VMOVAPD    Y0, Y3
+	VMINPD     Y2, Y3, Y0
+	VMAXPD     Y2, Y3, Y3
+	VMOVAPD    Y0, Y2
+	VMINPD     Y4, Y5, Y0
+	VMAXPD     Y4, Y5, Y5
+	VMOVAPD    Y0, Y4
+	VPERMPD    $0xb1, Y5, Y0
+	VPERMPD    $0xb1, Y4, Y1
+	VPERMPD    $0xb1, Y3, Y6
+	VPERMPD    $0xb1, Y2, Y7
+	VMINPD     Y0, Y2, Y2
+	VMINPD     Y1, Y3, Y3
+	VMINPD     Y6, Y4, Y4
+	VMINPD     Y7, Y5, Y5
+	VMINPD     Y2, Y4, Y0
+	VMAXPD     Y2, Y4, Y4
+	VMOVAPD    Y0, Y2
+	VMINPD     Y3, Y5, Y0
+	VMAXPD     Y3, Y5, Y5
+	VMOVAPD    Y0, Y3
+	VMINPD     Y2, Y3, Y0
+	VMAXPD     Y2, Y3, Y3
+	VMOVAPD    Y0, Y2
+	VMINPD     Y4, Y5, Y0
+	VMAXPD     Y4, Y5, Y5
+	VMOVAPD    Y0, Y4
+	MOVQ       keys+0(FP), AX
+	VMOVQ      X2, (AX)
+	VMOVQ      X3, 8(AX)
+	VMOVQ      X4, 16(AX)
+	VMOVQ      X5, 24(AX)
 	VZEROUPPER
 	RET
 

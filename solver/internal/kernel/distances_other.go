@@ -21,5 +21,5 @@ func distancesWideHalfAVX512(*float32, int, *[14]*float64, *[4]*float64, int) {
 
 func addShortfallsAVX2([]float64, *[6]*float32, *[6]float32, *[6]float32) { panic("kernel: no AVX2") }
 func belowAVX2([]int32, []float32, float32) int                           { panic("kernel: no AVX2") }
-func laneMinimaAVX2(*[8]float32, []float32)                               { panic("kernel: no AVX2") }
+func fourLeastAVX2(*[4]uint64, []float32, *[9]uint32)                     { panic("kernel: no AVX2") }
 func laneDotsAVX2(*[4]float64, []float64, []float64)                      { panic("kernel: no AVX2") }

@@ -94,25 +94,28 @@ func TestAddShortfallsAndDot(t *testing.T) {
 	})
 }
 
-func TestBelow(t *testing.T) {
-	sameInEachForm(t, func(t *testing.T, rng *rand.Rand) (limits []float32) {
+func TestBelowAndFourLeast(t *testing.T) {
+	eachForm(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(1, 2))
 		for n := range 200 {
-			x := make([]float32, n)
+			x, keys := make([]float32, n), make([]uint64, n)
 			var want []int32
 			for i := range x {
-				if x[i] = float32(rng.IntN(30)); x[i] < 9 {
+				if x[i] = float32(rng.IntN(30)) / float32(rng.IntN(3)); math.IsNaN(float64(x[i])) {
+					x[i] = 0
+				}
+				if keys[i] = uint64(math.Float32bits(x[i]))<<32 | uint64(i); x[i] < 9 {
 					want = append(want, int32(i))
 				}
 			}
 			if got := Below(make([]int32, n), x, 9); !slices.Equal(got, want) {
-				t.Errorf("n = %d: got %v, want %v", n, got, want)
+				t.Errorf("Below, n = %d: got %v, want %v", n, got, want)
 			}
-			if x = x[:n-n%PanelWidth]; len(x) > 0 {
-				if limits = append(limits, AboveFourLeast(x)); slices.Sorted(slices.Values(x))[3] >= AboveFourLeast(x) {
-					t.Errorf("%v is not above four of %v", AboveFourLeast(x), x)
+			if whole := n - n%PanelWidth; whole > 0 {
+				if slices.Sort(keys[:whole]); FourLeast(x[:whole]) != [4]uint64(keys) {
+					t.Errorf("FourLeast, n = %d: got %x, want %x", whole, FourLeast(x[:whole]), keys[:4])
 				}
 			}
 		}
-		return limits
 	})
 }

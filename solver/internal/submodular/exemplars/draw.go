@@ -2,6 +2,7 @@ package exemplars
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -14,6 +15,9 @@ import (
 // Thorup). A row comes up with the chance min(1, its mass / threshold), so no few
 // rows can take all the draws. The rows are in order; keys says how early each came up.
 func lottery(rng *rand.Rand, n, count int, mass func(row int) float64) (rows []int, keys []float64, threshold float64) {
+	if count == 0 {
+		return nil, nil, math.Inf(1)
+	}
 	room := min(n, 2*count+1)
 	rows, keys = hugepages.Make[int](room)[:0], hugepages.Make[float64](room)[:0]
 	var scratch []float64
@@ -115,22 +119,19 @@ func (s *Search) users(count int) sample {
 	return users
 }
 
-// Sample returns the problem on about count of the rows and as many of the candidates, and which row each of its own is.
-func (s *Search) Sample(count int) (*Function, *limits.Limits, []int) {
+// Sample returns the problem on about count of the rows and as many of the candidates, and which
+// row each of its own is. They start with the forced items, and then the given free ones.
+func (s *Search) Sample(count int, given []int) (*Function, *limits.Limits, []int) {
 	f, l := s.f, s.limits
 	users := f.sample(s.rng, count, func(row int) float64 { return f.weights[row] })
-	weights, rows := hugepages.Make[float64](f.space.Len), slices.Clone(l.Forced)
+	weights, rows := hugepages.Make[float64](f.space.Len), slices.Concat(l.Forced, given)
 	for _, row := range users.rows {
 		if weights[row] = users.weights[row]; l.Free[row] {
 			count--
 		}
 	}
 	more, _, _ := lottery(s.rng, f.space.Len, max(0, count), func(row int) float64 { return indicator(l.Free[row] && weights[row] == 0) })
-	for _, row := range slices.Concat(users.rows, more) {
-		if _, forced := slices.BinarySearch(l.Forced, row); !forced {
-			rows = append(rows, row)
-		}
-	}
+	rows = append(rows, without(slices.Concat(users.rows, more), rows)...)
 	return f.subset(rows, vectors.Gather(weights, rows)), among(l, rows), rows
 }
 

@@ -11,6 +11,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -34,9 +35,10 @@ type Function struct {
 	weights, own []float64 // no weight is far above 1
 	weight       float64   // of all the rows
 	reach        float32
+	unit         float64 // the cost that is worth 1
 	redundancy   float64
 	traits       objective.Traits
-	singles      []float64
+	singles      func() []float64
 }
 
 // New loads the vectors. Without weights each row weighs 1.
@@ -47,6 +49,7 @@ func New(ctx context.Context, from vectors.Source, weights []float64, euclidean 
 	if err := objective.CheckWeights(from.Len, weights); err != nil {
 		return nil, err
 	}
+	tidy(from.Len)
 	f := &Function{euclidean: euclidean, weights: vectors.Filled(from.Len, 1.0)}
 	if weights != nil {
 		_, exponent := math.Frexp(slices.Max(weights))
@@ -56,15 +59,14 @@ func New(ctx context.Context, from vectors.Source, weights []float64, euclidean 
 	}
 	total := floats.Sum(f.weights)
 	f.redundancy = redundancy * total / float64(from.Len)
-	unit, err := f.load(ctx, from)
-	if err != nil {
+	var err error
+	if f.unit, err = f.load(ctx, from); err != nil {
 		return nil, err
 	}
-	f.describe(total * unit)
+	f.describe(total * f.unit)
 	return f, nil
 }
 
-// load returns the cost that is worth 1.
 func (f *Function) load(ctx context.Context, from vectors.Source) (unit float64, err error) {
 	if f.euclidean {
 		var scale float64
@@ -96,7 +98,8 @@ func (f *Function) describe(divisor float64) {
 	if f.euclidean {
 		f.traits.Base = ceiling - f.weight*float64(f.reach)
 	}
-	f.singles = vectors.Filled(n, f.weight*float64(f.reach))
+	most := f.weight * float64(f.reach)
+	f.singles = sync.OnceValue(func() []float64 { return vectors.Filled(n, most) })
 }
 
 // multiplicationsPerWork is how many the kernel makes in the time of one look at a rating.
@@ -109,7 +112,7 @@ func (f *Function) scanWork() int { return 1 + f.space.Len*f.space.PairWork()/mu
 func (f *Function) Traits() objective.Traits { return f.traits }
 
 // Singles implements objective.Function, with a bound.
-func (f *Function) Singles() []float64 { return f.singles }
+func (f *Function) Singles() []float64 { return f.singles() }
 
 // Pace implements objective.Pacer. A few hundred rows need fewer steps.
 func (f *Function) Pace(int) (iterations, batch int) { return min(100, 10+f.space.Len/5), 24 }

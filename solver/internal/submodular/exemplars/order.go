@@ -4,8 +4,11 @@ import (
 	"cmp"
 	"container/heap"
 	"context"
+	"math"
 	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/vectors"
 )
@@ -21,6 +24,7 @@ type Ranked struct {
 // drawn anew whenever the picks have grown by a factor.
 func (f *Function) Rank(ctx context.Context, set []int, rng *rand.Rand) []Ranked {
 	const exactPairs, sampledOffers, growth = 1 << 20, 1 << 18, 12
+	tidy(f.space.Len)
 	r := &ranking{f: f, ctx: ctx, costs: vectors.Filled(f.space.Len, f.reach), left: slices.Sorted(slices.Values(set))}
 	if f.euclidean && len(set) > 0 { // the best single pick is the one nearest the mean
 		r.take([]int{slices.MinFunc(r.left, func(a, b int) int { return cmp.Compare(f.own[a], f.own[b]) })})
@@ -55,40 +59,32 @@ type ranking struct {
 	gains       []float64
 }
 
-// eachBetter shows visit, for each stretch of the rows, the picks that cost a row less than costs says at that time.
-func (r *ranking) eachBetter(rows, picks []int, visit func(stretch, place, pick int, cost float32)) {
-	_ = r.f.space.Scan(r.ctx, rows, r.f.space.Pack(picks), func(t *vectors.Tile) {
-		for line, row := range t.Rows {
-			for _, at := range t.Below(line, r.costs[row]) {
-				if cost := t.Costs[line][at]; cost < r.costs[row] {
-					visit(t.At/vectors.Stretch, t.At+line, t.Column(at), cost)
-				}
-			}
-		}
-	}) // whoever cancels drops the result
-}
-
 // take puts picks next in the order, and finds their gains over all the rows.
 func (r *ranking) take(picks []int) {
-	type saving struct {
-		pick   int32
-		amount float64
+	if len(picks) == 0 {
+		return
 	}
-	// The savings are added up in the rows' order, a batch at a time, so the sums do not depend on the cores.
-	const stretches = 256
-	f, gains, savings := r.f, make([]float64, len(picks)), make([][]saving, stretches)
+	// Each of so many stretches at a time has sums of its own, so that they do not depend on the cores.
+	const stretches = 32
+	f, columns := r.f, r.f.space.Pack(picks)
+	sums := make([]float64, len(picks)*min(stretches, 1+f.space.Len/vectors.Stretch))
 	for rows := range slices.Chunk(f.space.All, stretches*vectors.Stretch) {
-		r.eachBetter(rows, picks, func(stretch, place, pick int, cost float32) {
-			row := rows[place]
-			savings[stretch] = append(savings[stretch], saving{int32(pick), f.weights[row] * (float64(r.costs[row]) - float64(cost))})
-			r.costs[row] = cost
-		})
-		for stretch := range savings {
-			for _, s := range savings[stretch] {
-				gains[s.pick] += s.amount
+		_ = f.space.Scan(r.ctx, rows, columns, func(t *vectors.Tile) {
+			gains := sums[t.At/vectors.Stretch*len(picks)+t.Column(0):]
+			for line, row := range t.Rows {
+				best, costs := r.costs[row], t.Costs[line]
+				for _, at := range t.Below(line, best) {
+					lower := math.Float32frombits(min(math.Float32bits(costs[at]), math.Float32bits(best))) // a branch would be a coin toss
+					gains[at] += float64(f.weights[row] * (float64(best) - float64(lower)))
+					best = lower
+				}
+				r.costs[row] = best
 			}
-			savings[stretch] = savings[stretch][:0]
-		}
+		}) // whoever cancels drops the result
+	}
+	gains := sums[:len(picks)]
+	for more := range slices.Chunk(sums[len(picks):], len(picks)) {
+		floats.Add(gains, more)
 	}
 	first := len(r.items)
 	if r.items = append(r.items, picks...); f.redundancy > 0 {
@@ -98,11 +94,7 @@ func (r *ranking) take(picks []int) {
 			}
 		})
 	}
-	r.gains, picks = append(r.gains, gains...), slices.Sorted(slices.Values(picks))
-	r.left = slices.DeleteFunc(r.left, func(item int) bool {
-		_, taken := slices.BinarySearch(picks, item)
-		return taken
-	})
+	r.gains, r.left = append(r.gains, gains...), without(r.left, picks)
 }
 
 // greedy orders the best count of the picks that are left, lazily, for a sample of the rows.
@@ -152,9 +144,14 @@ func (r *ranking) offers(rows []int) [][]offer {
 		pick  int32
 	}
 	byStretch, counts := make([][]found, len(rows)/vectors.Stretch+1), make([]int, len(r.left))
-	r.eachBetter(rows, r.left, func(stretch, place, pick int, cost float32) {
-		byStretch[stretch] = append(byStretch[stretch], found{newOffer(cost, place), int32(pick)})
-	})
+	_ = r.f.space.Scan(r.ctx, rows, r.f.space.Pack(r.left), func(t *vectors.Tile) {
+		all := &byStretch[t.At/vectors.Stretch]
+		for line, row := range t.Rows {
+			for _, at := range t.Below(line, r.costs[row]) {
+				*all = append(*all, found{newOffer(t.Costs[line][at], t.At+line), int32(t.Column(at))})
+			}
+		}
+	}) // whoever cancels drops the result
 	for _, all := range byStretch {
 		for _, one := range all {
 			counts[one.pick]++

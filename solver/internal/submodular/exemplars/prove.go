@@ -29,12 +29,18 @@ func (s *Search) Tiny() bool {
 	return s.f.space.Len <= mostRows && s.limits.Uniform() && s.f.traits.Monotone
 }
 
+// Passes is how many times a usual effort can compare all pairs; perhaps not once.
+func (s *Search) Passes() int {
+	const effort, most = 12 << 30, 60
+	return min(most, effort/max(1, s.f.space.Len*len(s.free)*s.f.space.PairWork()))
+}
+
 // Prove returns a value that no feasible set exceeds, by Lagrangian relaxation: on a sketch with every
-// candidate if that is small, and otherwise in as many passes over all pairs as a usual effort buys, perhaps none.
-// The sets that the relaxation likes often improve the best.
+// candidate if that is small, and otherwise in its Passes. The sets
+// that the relaxation likes often improve the best.
 func (s *Search) Prove() (float64, error) {
-	const effort, mostPasses, nearEnough = 12 << 30, 60, 1e-4
-	passes := min(mostPasses, effort/max(1, s.f.space.Len*len(s.free)*s.f.space.PairWork()))
+	const nearEnough = 1e-4
+	passes := s.Passes()
 	switch {
 	case s.best.cost == 0 || len(s.free) == 0:
 		return s.valueAt(s.best.cost), nil

@@ -1,9 +1,7 @@
 package exemplars
 
 import (
-	"cmp"
 	"context"
-	"math"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -27,6 +25,8 @@ type Search struct {
 	best *service
 	// spent counts multiplications, and other work as so many of them.
 	spent int
+	// rehearsed says that the first set came from a search of a sample.
+	rehearsed bool
 }
 
 // NewSearch has no set until one is offered.
@@ -60,6 +60,23 @@ func (s *Search) Offer(items []int) bool {
 	return true
 }
 
+// Start offers a first set. Where the rows are very many for the picks, it improves
+// that on a sample first, since the early rounds need few rows to gain much.
+func (s *Search) Start(items []int) error {
+	const leastRows, leastSaving = 32_000, 4
+	if count := max(leastRows, usersPerPick*s.limits.Groups[0].Quota); leastSaving*count < s.f.space.Len {
+		f, within, rows := s.Sample(count, items)
+		part, forced := NewSearch(s.ctx, f, within, s.rng), len(within.Forced)
+		part.Offer(f.space.All[forced:][:len(items)])
+		if err := part.Improve(nil); err != nil {
+			return err
+		}
+		items, s.rehearsed = vectors.Gather(rows, part.best.picks[forced:]), true
+	}
+	s.Offer(items)
+	return s.ctx.Err()
+}
+
 // These size a round. A sketch's ratings are its main cost in time and memory.
 const (
 	// leastUsers and usersPerPick rows are enough to tell a good swap from a lucky one.
@@ -74,16 +91,21 @@ const (
 
 // Improve searches until a round gains little, or the rounds have cost too much. hints are candidates for the first.
 func (s *Search) Improve(hints []int) error {
-	const leastRounds, mostRounds, leastProgress = 2, 20, 2e-4
+	// Progress is a share of the cost. A round that makes much of it earns another, whatever the effort.
+	const mostRounds, little, much = 20, 2e-4, 0.01
 	// The effort is so many comparisons of each row with each pick, or with few picks so many for each row, within bounds.
-	const perPick, perRow, least, most = 10, 2000, 32 << 30, 100 << 30
-	scan := s.f.space.Len * s.f.space.PairWork()
+	const perPick, perRow, least, most = 10, 2200, 20 << 30, 100 << 30
+	scan, from := s.f.space.Len*s.f.space.PairWork(), s.spent
 	effort := max(least, min(most, perRow*scan), perPick*len(s.best.picks)*scan)
-	for round, from := 0, s.spent; round < mostRounds && (round < leastRounds || s.spent-from < effort) && s.best.cost > 0; round++ {
-		monitor.From(s.ctx).Progress("polishing", min(float64(round)/leastRounds, max(float64(s.spent-from)/float64(effort), float64(round)/mostRounds)))
+	if s.rehearsed { // all that is left is what the sample missed
+		effort = 0
+	}
+	for round := 0; round < mostRounds && s.best.cost > 0; round++ {
+		monitor.From(s.ctx).Progress("polishing", min(float64(round)/float64(round+1), float64(s.spent-from)/float64(1+effort)))
 		before := s.best.cost
 		settled, err := s.round(hints)
-		if hints = nil; err != nil || settled || before-s.best.cost <= leastProgress*before {
+		progress := 1 - s.best.cost/before
+		if hints = nil; err != nil || settled || progress <= little || progress <= much && s.spent-from >= effort {
 			return err
 		}
 	}
@@ -92,9 +114,13 @@ func (s *Search) Improve(hints []int) error {
 
 // round reports whether there is nothing left for another to try.
 func (s *Search) round(hints []int) (settled bool, err error) {
-	s.tidy()
+	tidy(s.f.space.Len)
 	n, picks := s.f.space.Len, max(depth, len(s.best.picks))
-	users := s.users(max(leastUsers, usersPerPick*picks))
+	count := max(leastUsers, usersPerPick*picks)
+	if s.rehearsed {
+		count = max(leastUsers/2, usersPerPick*picks)
+	}
+	users := s.users(count)
 	if len(users.rows) == 0 || len(s.free) == 0 {
 		return true, nil
 	}
@@ -108,7 +134,7 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 		others = s.others(s.free)
 	case len(s.free) <= screened:
 		others = s.others(hints, s.central(central), s.screen(users, s.free, places), s.promising(places/4))
-	case 2*places <= screened:
+	case 2*places <= screened && !s.rehearsed:
 		others = s.others(hints, s.central(central), s.screen(users, s.promising(screened), places))
 	default:
 		others = s.others(hints, s.central(central), s.promising(places))
@@ -124,57 +150,11 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 	return !s.Offer(vectors.Gather(sketch.candidates, search.Answer().Items)), s.ctx.Err()
 }
 
-// tidy frees the last round's sketch. The collector would wait until the garbage was as large as the vectors.
-func (s *Search) tidy() {
+// tidy frees what the last stage left. The collector would wait until the garbage was as large as the vectors.
+func tidy(rows int) {
 	const manyRows = 50_000
-	if s.f.space.Len > manyRows {
+	if rows > manyRows {
 		runtime.GC()
-	}
-}
-
-// effort is the work allowed for a stage of search on a sketch: a few passes
-// over a large one, and more over a small one, where they are cheap.
-func (k *sketch) effort() int {
-	const fewPasses, somePasses, manyPasses, ample, tiny = 4, 40, 100, 12_000_000, 10_000
-	pass := k.plain.Traits().PassWork
-	if pass < tiny && k.limits.Uniform() { // these are easy, and come by the thousand as groups
-		return somePasses * pass
-	}
-	return max(fewPasses*pass, min(manyPasses*pass, ample))
-}
-
-// startOn is a search of a sketch, at the best set.
-func (s *Search) startOn(k *sketch) *polish.Search {
-	search := polish.NewSearch(s.ctx, k.function, k.limits)
-	search.MoveTo(s.f.space.All[len(s.limits.Forced):len(s.best.picks)])
-	return search
-}
-
-// rebudget tries what swaps of one pick cannot do under a budget: it gives up
-// a share of the picks, those that earn least for their cost, and spends anew.
-func (s *Search) rebudget(k *sketch, search *polish.Search) {
-	if s.limits.Cost == nil {
-		return
-	}
-	for _, try := range []struct {
-		kept    float64
-		thrifty bool
-	}{{0, false}, {0, true}, {0.5, true}, {0.75, false}, {0.875, true}} {
-		best, set := search.Answer(), k.plain.NewSet(s.ctx, false)
-		for _, item := range slices.Concat(k.limits.Forced, best.Items) {
-			set.Add(item)
-		}
-		rates := make([]float64, len(k.candidates))
-		for _, item := range best.Items {
-			rates[item] = s.forCost(-set.Remove(item), k.candidates[item])
-			set.Add(item)
-		}
-		ranked := slices.SortedStableFunc(slices.Values(best.Items), func(a, b int) int { return cmp.Compare(rates[b], rates[a]) })
-		search.MoveTo(ranked[:int(math.Floor(try.kept*float64(len(ranked))))])
-		search.Fill(try.thrifty, nil)
-		if search.Descend(search.Work() + k.effort()); !search.Answer().Beats(best) {
-			search.MoveTo(best.Items)
-		}
 	}
 }
 

@@ -39,11 +39,15 @@ func (n *nearest) insert(cost float32, by int32) {
 
 // meet shows a row its line of a tile. places gives each column's place in the set.
 func (n *nearest) meet(t *vectors.Tile, line int, places []int) {
-	limit := n.cost[depth-1]
-	if n.by[depth-1] == nobody {
-		limit = min(limit, kernel.AboveFourLeast(t.Costs[line]))
+	if n.by[0] == nobody { // nearly every pick would beat the last, so sort them without branches
+		for level, key := range kernel.FourLeast(t.Costs[line]) {
+			if o := offer(key); o.cost() < n.cost[level] {
+				n.cost[level], n.by[level] = o.cost(), int32(places[t.Column(o.item())])
+			}
+		}
+		return
 	}
-	for _, at := range t.Below(line, limit) {
+	for _, at := range t.Below(line, n.cost[depth-1]) {
 		if cost := t.Costs[line][at]; cost < n.cost[depth-1] {
 			if by := int32(places[t.Column(at)]); by != n.by[0] && by != n.by[1] && by != n.by[2] {
 				n.insert(cost, by)
@@ -61,6 +65,22 @@ func (f *Function) nearestOf(ctx context.Context, rows, picks []int) []nearest {
 		}
 	}) // whoever cancels drops the result
 	return served
+}
+
+// Assign shows visit each row's nearest pick, the first of equals, with their cosine or squared distance.
+// A row with no positive cosine has the pick -1 and the value 0.
+func (f *Function) Assign(ctx context.Context, picks []int, visit func(row, pick int, value float64)) error {
+	for row, near := range f.nearestOf(ctx, f.space.All, picks) {
+		switch cost := float64(near.cost[0]) / f.unit; {
+		case near.by[0] == nobody || !f.serves(row):
+			visit(row, nobody, 0)
+		case f.euclidean:
+			visit(row, picks[near.by[0]], cost)
+		default:
+			visit(row, picks[near.by[0]], 1-cost)
+		}
+	}
+	return ctx.Err()
 }
 
 // service is what a set offers every row. It is never changed.

@@ -88,11 +88,14 @@ func (l *shortlist) consider(cost float32, item, keep int) {
 }
 
 // others merges lists of rows, and leaves out the picks.
-func (s *Search) others(lists ...[]int) []int {
-	rows, picks := slices.Concat(lists...), slices.Sorted(slices.Values(s.best.picks))
+func (s *Search) others(lists ...[]int) []int { return without(slices.Concat(lists...), s.best.picks) }
+
+// without sorts rows in place, and drops repeats and the unwanted ones.
+func without(rows, unwanted []int) []int {
 	slices.Sort(rows)
+	unwanted = slices.Sorted(slices.Values(unwanted))
 	return slices.DeleteFunc(slices.Compact(rows), func(row int) bool {
-		_, picked := slices.BinarySearch(picks, row)
-		return picked
+		_, found := slices.BinarySearch(unwanted, row)
+		return found
 	})
 }

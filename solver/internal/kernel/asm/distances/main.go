@@ -33,7 +33,7 @@ func main() {
 	}
 	addShortfalls()
 	below()
-	laneMinima()
+	fourLeast()
 	dot()
 	build.Generate()
 }
@@ -201,18 +201,53 @@ func below() {
 	build.RET()
 }
 
-func laneMinima() {
-	build.TEXT("laneMinimaAVX2", build.NOSPLIT, "func(minima *[8]float32, x []float32)")
+// fourLeast sorts keys as float64s. Each lane keeps its four least in order, and then the lanes are merged.
+func fourLeast() {
+	build.TEXT("fourLeastAVX2", build.NOSPLIT, "func(keys *[4]uint64, x []float32, start *[9]uint32)")
 	build.Pragma("noescape")
-	x, least := base("x"), build.YMM()
-	build.VMOVUPS(operand.Mem{Base: x}, least)
-	loop("x", panelWidth, func(i reg.Register) {
-		pair := build.YMM()
-		build.VMOVUPS(operand.Mem{Base: x, Index: i, Scale: 4}, pair)
-		build.VMINPS(operand.Mem{Base: x, Index: i, Scale: 4, Disp: 32}, pair, pair)
-		build.VMINPS(pair, least, least)
+	x, start, places, step := base("x"), load("start"), build.YMM(), build.YMM()
+	build.VMOVDQU(operand.Mem{Base: start}, places)
+	build.VPBROADCASTD(operand.Mem{Base: start, Disp: 32}, step)
+	least := make([]reg.VecVirtual, 4)
+	for i := range least {
+		least[i] = build.YMM()
+		build.VPBROADCASTQ(operand.Mem{Base: load("keys")}, least[i])
+	}
+	order := func(low, high reg.VecVirtual) {
+		lower := build.YMM()
+		build.VMINPD(low, high, lower)
+		build.VMAXPD(low, high, high)
+		build.VMOVAPD(lower, low)
+	}
+	loop("x", 8, func(i reg.Register) {
+		for _, unpack := range []instruction{build.VPUNPCKLDQ, build.VPUNPCKHDQ} {
+			key := build.YMM()
+			unpack(operand.Mem{Base: x, Index: i, Scale: 4}, places, key)
+			for rank := range 3 {
+				order(least[rank], key)
+			}
+			build.VMINPD(key, least[3], least[3])
+		}
+		build.VPADDD(step, places, places)
 	})
-	build.VMOVUPS(least, operand.Mem{Base: load("minima")})
+	for _, partners := range []uint8{0b01001110, 0b10110001} {
+		// The lesser of one list and another reversed are the four least of both, which rise and then fall.
+		others := make([]reg.VecVirtual, 4)
+		for i := range others {
+			others[i] = build.YMM()
+			build.VPERMPD(operand.U8(partners), least[3-i], others[i])
+		}
+		for i, other := range others {
+			build.VMINPD(other, least[i], least[i])
+		}
+		for _, pair := range [][2]int{{0, 2}, {1, 3}, {0, 1}, {2, 3}} {
+			order(least[pair[0]], least[pair[1]])
+		}
+	}
+	keys := load("keys")
+	for i, key := range least {
+		build.VMOVQ(key.AsX(), operand.Mem{Base: keys, Disp: 8 * i})
+	}
 	build.VZEROUPPER()
 	build.RET()
 }
