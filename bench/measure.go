@@ -21,17 +21,19 @@ type measurement struct {
 	PeakMB float64 `json:"peak_mb"`
 	// Value is the objective reached; 0 if there is none.
 	Value float64 `json:"value"`
+	// WholeSeconds is the time of the whole query, if Seconds is that of a part.
+	WholeSeconds float64 `json:"whole_seconds"`
 	// Skipped says why nothing was measured.
 	Skipped string `json:"skipped"`
 }
 
 // side is one contestant. It runs in a process of its own, so that its peak
-// memory is its own: either run, in a copy of this program, or a Python script.
+// memory is its own: either run, in a copy of this program, or a script.
 type side struct {
 	label string
 	run   func(w workspace) (measurement, error)
-	// python is a script in peers/ and its arguments. It starts in the workspace.
-	python []string
+	// python or r is a script in peers/ and its arguments. It starts in the workspace.
+	python, r []string
 }
 
 // skip is an error that skips a benchmark.
@@ -39,26 +41,30 @@ type skip string
 
 func (s skip) Error() string { return string(s) }
 
-//go:embed peers/*.py
+//go:embed peers/*.py peers/*.R
 var peerScripts embed.FS
 
 func (s side) measure(name string, w workspace) (m measurement, err error) {
 	var command *exec.Cmd
-	if s.python == nil {
+	if s.python == nil && s.r == nil {
 		self, err := os.Executable()
 		if err != nil {
 			return m, err
 		}
 		command = exec.Command(self, "-side", name, "-data", string(w))
 	} else {
-		python, err := exec.LookPath(pythonName())
+		name, script := pythonName(), s.python
+		if s.r != nil {
+			name, script = "Rscript", s.r
+		}
+		program, err := exec.LookPath(name)
 		if err != nil {
-			return measurement{Skipped: "no Python"}, nil
+			return measurement{Skipped: "no " + name}, nil
 		}
 		if err := errors.Join(os.RemoveAll(w.path("peers")), os.CopyFS(string(w), peerScripts)); err != nil {
 			return m, err
 		}
-		command = exec.Command(python, append([]string{"peers/" + s.python[0]}, s.python[1:]...)...)
+		command = exec.Command(program, append([]string{"peers/" + script[0]}, script[1:]...)...)
 		command.Dir = string(w)
 	}
 	command.Stderr = os.Stderr
@@ -143,5 +149,22 @@ func timedSQL(label, query string) side {
 			numbers = append(numbers, 0)
 			return numbers[0], numbers[1], nil
 		})
+	}}
+}
+
+// solveOnce is a side for a long query, which gives the objective and the seconds of its solves. It is run once.
+func solveOnce(label, query string) side {
+	return side{label: label, run: func(w workspace) (measurement, error) {
+		db, err := w.open()
+		if err != nil {
+			return measurement{}, err
+		}
+		defer db.Close()
+		started := time.Now()
+		numbers, err := w.numbers(db, query)
+		if err != nil {
+			return measurement{}, err
+		}
+		return measurement{Value: numbers[0], Seconds: numbers[1], WholeSeconds: time.Since(started).Seconds(), PeakMB: peakMB()}, nil
 	}}
 }

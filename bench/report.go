@@ -55,6 +55,9 @@ func (b benchmark) run(w workspace) (row string, err error) {
 
 func (m measurement) String() string {
 	text := fmt.Sprintf("%.3g s, %.0f MB", m.Seconds, m.PeakMB)
+	if m.WholeSeconds != 0 {
+		text = fmt.Sprintf("%.3g s (the whole query %.3g s), %.0f MB", m.Seconds, m.WholeSeconds, m.PeakMB)
+	}
 	if m.Value != 0 {
 		text += fmt.Sprintf(", value %.7g", m.Value)
 	}

@@ -33,3 +33,9 @@ def repeat(work: Callable[[], tuple[float, Optional[float]]]) -> None:
         value, seconds = work()
         times.append(time.perf_counter() - started if seconds is None else seconds)
     print(json.dumps({"seconds": statistics.median_high(times), "peak_mb": peak, "value": float(value)}))
+
+
+def once(work: Callable[[], tuple[float, float]]) -> None:
+    """Report one run of long work, which returns the objective and its seconds."""
+    value, seconds = work()
+    print(json.dumps({"seconds": seconds, "peak_mb": peak_mb(), "value": float(value)}))
