@@ -28,7 +28,9 @@ CREATE TEMP MACRO scg_cover(/* arguments */) AS TABLE /* per if grouped */ (
 
 CREATE TEMP MACRO scg_assign(/* arguments */) AS TABLE /* per if grouped */ (
     SELECT duckwolfe_per AS per,
-        unnest(cast_to_type(duckwolfe_result, [{'user': duckwolfe_types.user, 'item': duckwolfe_types.item, 'value': 0::DOUBLE}]), max_depth := 2)
+        unnest(cast_to_type(duckwolfe_result, [{
+            'user': struct_extract(duckwolfe_types, CASE WHEN metric IS NULL THEN 'user' ELSE 'id' END),
+            'item': struct_extract(duckwolfe_types, CASE WHEN metric IS NULL THEN 'item' ELSE 'id' END), 'value': 0::DOUBLE}]), max_depth := 2)
     FROM /* solved */ ORDER BY 1 ASC NULLS LAST, 2 ASC);
 
 CREATE TEMP MACRO scg_score(/* arguments */) AS TABLE /* per if grouped */ (

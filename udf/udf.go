@@ -22,6 +22,7 @@ func Functions(door bridge.Door) []capi.Function {
 		selecting.Score,
 
 		embeddings.Exemplars,
+		embeddings.Diversify,
 
 		fitting.Fit,
 		fitting.Path,

@@ -16,6 +16,7 @@ var Exemplars = &Function{
 		sample.about("keep only this many rows, drawn as they stream past"),
 		rowWeights, perColumn,
 		vectorItems, categoryColumn, quota, quotaColumn, costColumn, budget, includeIDs, excludeIDs,
+		proofTolerance, timeLimit,
 	},
 	Returns: "rank, item, gain, value, bound",
 	Example: `WITH points AS (SELECT i, [cos(i), sin(i)] FROM range(100) t(i)) FROM scg_exemplars(points, 4);`,
@@ -43,3 +44,18 @@ var (
 	includeIDs   = include.about("a list of ids that must be picked")
 	excludeIDs   = exclude.about("a list of ids that must not be picked")
 )
+
+// assignsVectors reports whether a table is the source of scg_assign with a metric, and refuses the options of the other kind of source.
+func (o *Options) assignsVectors(table string) bool {
+	if o.Function != Assign || table != "source" {
+		return false
+	} else if !o.Given("metric") {
+		o.Refuse("is for a source of vectors, which needs metric", "id_col", "vector_col")
+		return false
+	}
+	o.Refuse(ForRatings, "user_col", "item_col", "value_col")
+	return true
+}
+
+// ForRatings is why scg_assign refuses an option beside a metric.
+const ForRatings = "is for a source of ratings, and with metric the source is (id, vector)"

@@ -18,7 +18,7 @@ var Functions = []*Function{
 	Minimize, minimizeRun, Maximize, maximizeRun,
 	Read,
 	Select, selectRun, Cover, Assign, Score,
-	Exemplars, exemplarsRun,
+	Exemplars, exemplarsRun, Diversify, diversifyRun,
 }
 
 // Function is a table macro, whose SQL is in package sql.

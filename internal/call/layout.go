@@ -78,11 +78,13 @@ type Request struct {
 	Named           map[string][]string
 	// MayLack lists the options whose column need not be in this table. Its role then has no name, and a column of ones.
 	MayLack []string `json:",omitempty"`
+	// Vectors says that a metric makes this a table of vectors, whatever its declared layout.
+	Vectors bool `json:",omitempty"`
 }
 
 // Request notes the columns that the options name in one of the tables.
 func (o *Options) Request(table string) Request {
-	r := Request{o.Function.Name, table, map[string][]string{}, o.mayLack(table)}
+	r := Request{o.Function.Name, table, map[string][]string{}, o.mayLack(table), o.assignsVectors(table)}
 	options := []string{}
 	if o.Function.Has(PerOption) && o.Function.Argument(table).Stage == Plan {
 		options = append(options, PerOption)
@@ -118,6 +120,9 @@ func (o *Options) Request(table string) Request {
 }
 
 func (r Request) layout() *Layout {
+	if r.Vectors {
+		return vectorsLayout
+	}
 	if f := Find(r.Function); f != nil && f.Has(r.Table) && f.Argument(r.Table).Layout != nil {
 		return f.Argument(r.Table).Layout
 	}

@@ -3,6 +3,8 @@ package selection
 import (
 	"context"
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/exemplars"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/vectors"
@@ -43,4 +45,22 @@ func FromVectors(ctx context.Context, v Vectors) (Function, error) {
 	}
 	rows := vectors.Source{Len: v.Rows, Dimension: v.Dimension, Read: v.Read, Reuse: v.Reuse}
 	return wrap(exemplars.New(ctx, rows, v.Weights, v.Metric == Euclidean, v.Redundancy))
+}
+
+// AssignVectors finds each row's nearest of a set of distinct rows; of equal ones, the first. The Value is their
+// cosine, or under Euclidean their squared distance. Weights and Redundancy make no difference.
+func AssignVectors(ctx context.Context, v Vectors, set []int) ([]Service, error) {
+	v.Weights = nil
+	f, err := FromVectors(ctx, v)
+	if err != nil {
+		return nil, err
+	} else if len(set) > 0 && (slices.Min(set) < 0 || slices.Max(set) >= v.Rows) {
+		return nil, fmt.Errorf("the set names a row outside 0 to %d", v.Rows-1)
+	}
+	served := make([]Service, v.Rows)
+	return served, f.f.(*exemplars.Function).Assign(ctx, set, func(row, pick int, value float64) {
+		if served[row] = (Service{pick, value}); pick < 0 && v.Metric == Euclidean {
+			served[row].Value = math.NaN()
+		}
+	})
 }

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/duckwolfe/duckwolfe/arrowio"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
@@ -23,7 +22,9 @@ type Assignment struct {
 }
 
 func scanAssigned(ctx context.Context, o *call.Options) (func(call.ColumnNames) (*assignSink, error), error) {
-	o.Refuse("is for a source of vectors", "metric")
+	if o.Given("metric") {
+		return scanAssignedVectors(ctx, o)
+	}
 	scan, chosen, err := newChosenScan(ctx, o)
 	return func(names call.ColumnNames) (*assignSink, error) {
 		sink, err := scan.newSink(names)
@@ -33,11 +34,17 @@ func scanAssigned(ctx context.Context, o *call.Options) (func(call.ColumnNames) 
 
 type assignSink struct {
 	usersSink
-	chosen *Saved
-	rows   bridge.Prepared[[]Assignment]
+	vectors *assignedVectors // with a metric, in place of the ratings
+	chosen  *Saved
+	rows    bridge.Prepared[[]Assignment]
 }
 
-func (s *assignSink) Merge(other *assignSink) error { return s.Ratings.Merge(other.RatingsCollector) }
+func (s *assignSink) Merge(other *assignSink) error {
+	if s.vectors != nil {
+		return s.vectors.Merge(other.vectors.VectorsCollector)
+	}
+	return s.Ratings.Merge(other.RatingsCollector)
+}
 
 func solveAssign(ctx context.Context, _ struct{}, held *assignSink) ([]Assignment, error) {
 	return held.rows.Get(func() ([]Assignment, error) { return held.assign(ctx) })
@@ -46,6 +53,8 @@ func solveAssign(ctx context.Context, _ struct{}, held *assignSink) ([]Assignmen
 func (s *assignSink) assign(ctx context.Context) ([]Assignment, error) {
 	if err := s.chosen.Watch.CheckOverlap("selection"); err != nil {
 		return nil, err
+	} else if s.vectors != nil {
+		return s.assignVectors(ctx)
 	}
 	r, err := s.finish(ctx)
 	if err != nil {
@@ -59,7 +68,7 @@ func (s *assignSink) assign(ctx context.Context) ([]Assignment, error) {
 	}
 	// One more user, with no rows, shows what those who have none get.
 	r.Table.Users, r.Table.Weights = r.Table.Users+1, nil
-	served, err := selection.Assign(ctx, &r.Table, s.scan.objective, s.byRank(ctx, r))
+	served, err := selection.Assign(ctx, &r.Table, s.scan.objective, s.byRank(ctx, r.FindItem))
 	if err != nil {
 		return nil, err
 	}
@@ -85,11 +94,11 @@ func (s *assignSink) assign(ctx context.Context) ([]Assignment, error) {
 }
 
 // byRank numbers the group's picks that have rows. Of equal ranks, the lowest id comes first.
-func (s *assignSink) byRank(ctx context.Context, r *arrowio.Ratings) (set []int) {
+func (s *assignSink) byRank(ctx context.Context, find func(id string) (int, bool)) (set []int) {
 	picks, ranks := s.chosen.Picks(ctx)
 	rankOf := map[int]float64{}
 	for i, id := range picks {
-		if item, rated := r.FindItem(id); rated {
+		if item, rated := find(id); rated {
 			set, rankOf[item] = append(set, item), ranks[i]
 		}
 	}

@@ -84,12 +84,13 @@ func (row *Result) solve(ctx context.Context, c *call.SelectCall, problem select
 	result, err := selection.Solve(ctx, problem, c.Settings)
 	if err == nil {
 		row.Items = n - len(problem.Limits.Exclude)
-		row.fill(result, id)
+		row.Fill(result, id)
 	}
 	return err
 }
 
-func (row *Result) fill(result *selection.Result, id func(item int) string) {
+// Fill puts an answer in the row.
+func (row *Result) Fill(result *selection.Result, id func(item int) string) {
 	row.Value, row.Bound, row.Iterations = bridge.Known(result.Value), bridge.Known(result.Bound), result.Iterations
 	row.Guarantee, row.Curvature, row.Seconds = bridge.Known(result.Guarantee), bridge.Known(result.Curvature), result.Elapsed.Seconds()
 	for choice, picks := range append([][]selection.Pick{result.Picks}, result.RunnersUp...) {
