@@ -54,7 +54,8 @@ const (
 	// table's order, and absent without the option. As text, each is a list of texts.
 	ManyIfNamed
 	// ManyOrRest is ManyIfNamed, but without the option it holds every column
-	// that no other role takes, and then a column of ones.
+	// that no other role takes, and then a column of ones. An AsIs role gets the
+	// whole row instead, and its sink leaves out the columns that are named.
 	ManyOrRest
 	// RowNumber is no column but the row's place in the source, from 1. It is
 	// absent unless the option is given.
@@ -141,8 +142,15 @@ func (r Request) PositionalRoles() (names []string) {
 	return names
 }
 
+// DuckDB spends a tenth of a millisecond planning each column, and holds 2,048 values of each in a batch.
+const mostColumns = 20_000
+
 // Resolve matches the request with a table's columns, or says why it cannot.
 func (r Request) Resolve(columns []arrow.Field) (ColumnNames, error) {
+	if len(columns) > mostColumns {
+		return nil, fmt.Errorf("%s has %d columns, and the limit is %d: select fewer in a CTE, or hold the numbers in one LIST column",
+			r.Table, len(columns), mostColumns)
+	}
 	all, places := make([]string, len(columns)), map[string][]int{}
 	for i, c := range columns {
 		all[i], places[naming.Fold(c.Name)] = c.Name, append(places[naming.Fold(c.Name)], i)

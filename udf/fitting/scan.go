@@ -11,6 +11,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/naming"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/training"
@@ -23,6 +24,7 @@ type fitScan struct {
 	*training.Scan
 	ctx      context.Context
 	started  time.Time
+	named    []string // the columns that are features only if the call lists them
 	streamed *fitCall // nil unless the rows are streamed
 	audits   bool
 	noticed  sync.Map // texts, so that many groups give one notice
@@ -40,6 +42,11 @@ type openPage struct {
 func openFitScan(ctx context.Context, o *call.Options) (func(call.ColumnNames) (*fitSink, error), error) {
 	scan := &fitScan{ctx: ctx, started: time.Now(), audits: o.Audits()}
 	scan.open.Store(new([]openPage))
+	for _, a := range o.Function.Arguments {
+		if a.Kind == call.ColumnName && !a.IsList {
+			scan.named = append(scan.named, o.Texts(a.Name)...)
+		}
+	}
 	options := training.Options{Classify: fit.Loss(o.Text("loss")).Classifies(), Sample: o.Int("sample"), Seed: o.Seed(),
 		Features: o.Texts("features"), Streaming: o.Function.Has("stream") && o.Flag("stream"),
 		Grouped: o.Given(call.PerOption), TypeName: column.TypeName, Encode: o.Flag("encode"),
@@ -82,8 +89,11 @@ func (s *fitScan) decode(batch arrow.RecordBatch) (*training.Page, error) {
 				b.Positions = numbers.Values()
 			}
 		case "features":
-			if b.Fields, b.Columns = column.Fields(values); s.Features == nil && len(b.Fields) > 0 {
-				b.Fields, b.Columns = b.Fields[:len(b.Fields)-1], b.Columns[:len(b.Fields)-1] // less the filler
+			fields, columns := column.Fields(values)
+			for j, field := range fields {
+				if s.Features != nil || naming.Index(s.named, field.Name) < 0 {
+					b.Fields, b.Columns = append(b.Fields, field), append(b.Columns, columns[j])
+				}
 			}
 		}
 	}

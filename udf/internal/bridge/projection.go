@@ -26,11 +26,11 @@ type projection struct {
 	taken []string // folded names
 }
 
-// The first columns of a projection's from. The second is there only if it carries the rows.
+// The first columns of a projection's from. The second, a STRUCT of the whole row, is there only if needed.
 const namesPlace, wholePlace = "duckwolfe_1", "duckwolfe_2"
 
 // foldNameSQL is the twin of naming.Fold.
-const foldNameSQL = "lower(trim(c, ' '))"
+const foldNameSQL = "(lower(trim(c, ' ')) COLLATE C)"
 
 // project takes three steps: add the check and a column of ones; put the named
 // columns in front of the rest; take each role by position.
@@ -51,10 +51,15 @@ func project(o *call.Options, table string, carryRows bool) (*projection, error)
 
 	p := &projection{per: "NULL"}
 	added := "duckwolfe_check(" + request + ", cast_to_type(NULL, duckwolfe_source)) AS duckwolfe_names"
-	if p.front = []string{"duckwolfe_names"}; carryRows {
+	// Leaving some columns out of many takes DuckDB quadratic time, so the sink does it.
+	takesAll := func(role call.Role) bool {
+		return role.Place == call.ManyOrRest && role.Kind == call.AsIs && r.Named[role.Option] == nil
+	}
+	if p.front = []string{"duckwolfe_names"}; carryRows || slices.ContainsFunc(r.Roles(), takesAll) {
 		added, p.front = added+", duckwolfe_source AS duckwolfe_row", append(p.front, "duckwolfe_row")
 	}
 	p.taken = slices.Clone(p.front)
+	inPlace := len(p.front)
 	if names := r.Named[call.PerOption]; names != nil && !slices.Contains(r.MayLack, call.PerOption) {
 		p.per = p.add(p.take(names))
 	}
@@ -79,6 +84,8 @@ func project(o *call.Options, table string, carryRows bool) (*projection, error)
 		case role.IsPositional():
 			used++
 			place = placeOf(len(p.front) + used)
+		case takesAll(role):
+			place = wholePlace
 		case role.Place == call.ManyOrRest:
 			// It is put behind the columns in front, so no role may follow it by position.
 			place = p.add(pack(role, rest))
@@ -99,12 +106,15 @@ func project(o *call.Options, table string, carryRows bool) (*projection, error)
 	for i := range aliases {
 		aliases[i] = placeOf(i + 1)
 	}
-	if used > 0 {
-		p.front = append(p.front, rest)
+	from = fmt.Sprintf("SELECT %s, *, 1 AS duckwolfe_one FROM %s AS duckwolfe_source", added, from)
+	if len(p.front) > inPlace {
+		if used > 0 {
+			p.front = append(p.front, rest)
+		}
+		from = fmt.Sprintf("SELECT %s FROM (%s)", strings.Join(p.front, ", "), from)
 	}
 	p.row, p.types = structSQL(fields), cmp.Or(structSQL(types), "0")
-	p.from = fmt.Sprintf("(SELECT %s FROM (SELECT %s, *, 1 AS duckwolfe_one FROM %s AS duckwolfe_source)) AS duckwolfe_placed(%s)",
-		strings.Join(p.front, ", "), added, from, strings.Join(aliases, ", "))
+	p.from = fmt.Sprintf("(%s) AS duckwolfe_placed(%s)", from, strings.Join(aliases, ", "))
 	return p, nil
 }
 
