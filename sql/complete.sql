@@ -15,12 +15,13 @@ CREATE TEMP MACRO sfw_complete(/* arguments */) AS TABLE
 WITH duckwolfe_solved AS (FROM /* solved */)
 /* per if grouped */ (
     SELECT per, duckwolfe_profile.* EXCLUDE (bias), objective, gap, duckwolfe_profile.bias
-    FROM (SELECT per, duckwolfe_result.objective, duckwolfe_result.gap, unnest(model) AS duckwolfe_profile FROM duckwolfe_completed('duckwolfe_solved'))
-    ORDER BY 1 ASC NULLS LAST, 2 DESC, 3 ASC);
+    FROM (SELECT per, duckwolfe_result.objective, duckwolfe_result.gap, unnest(model) AS duckwolfe_profile FROM duckwolfe_completed('duckwolfe_solved')))
+/* in order */, side DESC, duckwolfe_bytes(id) ASC, id ASC;
 
 CREATE TEMP MACRO sfw_complete_run(/* arguments */) AS TABLE
 WITH duckwolfe_solved AS (FROM /* solved */)
-/* per if grouped */ (SELECT per, model, duckwolfe_result.* EXCLUDE (model) FROM duckwolfe_completed('duckwolfe_solved') ORDER BY 1 ASC NULLS LAST);
+/* per if grouped */ (SELECT per, model, duckwolfe_result.* EXCLUDE (model) FROM duckwolfe_completed('duckwolfe_solved'))
+/* in order */;
 
 CREATE TEMP MACRO sfw_fill(/* arguments */) AS TABLE
 SELECT COLUMNS(lambda c: c <> 'duckwolfe_end') FROM (SELECT duckwolfe_source.*, duckwolfe_result AS prediction FROM /* applied */);
@@ -28,4 +29,5 @@ SELECT COLUMNS(lambda c: c <> 'duckwolfe_end') FROM (SELECT duckwolfe_source.*, 
 CREATE TEMP MACRO sfw_top(/* arguments */) AS TABLE /* per if grouped */ (
     SELECT duckwolfe_per AS per, unnest(cast_to_type(duckwolfe_result,
         [{'row_id': duckwolfe_types.id, 'rank': 0::BIGINT, 'column_id': duckwolfe_types.id, 'prediction': 0::DOUBLE}]), recursive := true)
-    FROM /* solved */ ORDER BY 1 ASC NULLS LAST, 2 ASC, 3 ASC);
+    FROM /* solved */)
+/* in order */, duckwolfe_bytes(row_id) ASC, row_id ASC, rank ASC;

@@ -22,19 +22,19 @@ CREATE TEMP MACRO sfw_solve(/* arguments */) AS TABLE /* per if grouped */ (
         SELECT duckwolfe_per AS per, duckwolfe_result, duckwolfe_result.positive_class,
             unnest(duckwolfe_list, recursive := true), generate_subscripts(duckwolfe_list, 1) AS duckwolfe_place
         FROM (SELECT *, duckwolfe_weights(duckwolfe_result.weights, loss, encode) AS duckwolfe_list FROM /* solved */))
-    ORDER BY 1 ASC NULLS LAST, duckwolfe_place ASC);
+    /* in order */, duckwolfe_place ASC);
 
 CREATE TEMP MACRO sfw_run(/* arguments */) AS TABLE /* per if grouped */ (
     SELECT duckwolfe_per AS per, duckwolfe_list AS weights, duckwolfe_result.* EXCLUDE (weights)
-    FROM (SELECT *, duckwolfe_weights(duckwolfe_result.weights, loss, encode) AS duckwolfe_list FROM /* solved */)
-    ORDER BY 1 ASC NULLS LAST);
+    FROM (SELECT *, duckwolfe_weights(duckwolfe_result.weights, loss, encode) AS duckwolfe_list FROM /* solved */))
+/* in order */;
 
 CREATE TEMP MACRO sfw_path(/* arguments */) AS TABLE /* per if grouped */ (
     SELECT duckwolfe_per AS per, duckwolfe_point.radius, duckwolfe_list AS weights, duckwolfe_point.* EXCLUDE (radius, weights)
     FROM (
         SELECT *, duckwolfe_weights(duckwolfe_point.weights, loss, encode) AS duckwolfe_list
-        FROM (SELECT duckwolfe_per, unnest(duckwolfe_result) AS duckwolfe_point FROM /* solved */))
-    ORDER BY 1 ASC NULLS LAST, 2 ASC);
+        FROM (SELECT duckwolfe_per, unnest(duckwolfe_result) AS duckwolfe_point FROM /* solved */)))
+/* in order */, radius ASC;
 
 CREATE TEMP MACRO sfw_predict(/* arguments */) AS TABLE
 SELECT duckwolfe_source.*, unnest(struct_extract({

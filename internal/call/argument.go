@@ -11,18 +11,18 @@ import (
 // Argument is the one declaration of an argument. Its check, its place in the
 // macro, its help and its flag on the cluster all follow from it.
 type Argument struct {
-	Name string `json:"name"`
+	Name string
 	// Default is SQL, and empty if the argument is required.
-	Default     string `json:"default,omitempty"`
-	Description string `json:"description"`
+	Default     string
+	Description string
 
-	Kind    Kind     `json:"-"`
-	Stage   Stage    `json:"-"`
-	IsList  bool     `json:"-"` // a single value counts as a list of one
-	Choices []string `json:"-"`
-	Layout  *Layout  `json:"-"` // of a table
+	Kind    Kind
+	Stage   Stage
+	IsList  bool // a single value counts as a list of one
+	Choices []string
+	Layout  *Layout // of a table
 	// Local, if set, is what to do instead on a cluster, which refuses the argument.
-	Local string `json:"-"`
+	Local string
 
 	// checks run in order on each value that is given, as text.
 	checks []func(name, text string) error

@@ -9,30 +9,27 @@ import (
 	"strings"
 )
 
-// Functions lists every function, in the order of the help.
+// Functions lists every function in the order of the help: the main ones, those
+// that use their answers, the twins, and the rest.
 var Functions = []*Function{
-	Allocate, allocateRun,
-	Complete, completeRun, Fill, Top,
-	Fit, fitRun, Path, Predict,
-	listFunctions, listNotices,
-	Minimize, minimizeRun, Maximize, maximizeRun,
-	Read,
-	Select, selectRun, Cover, Assign, Score,
-	Exemplars, exemplarsRun, Diversify, diversifyRun,
+	Select, Cover, Exemplars, Diversify, Allocate, Fit, Path, Minimize, Maximize, Complete,
+	Assign, Score, Predict, Fill, Top,
+	selectRun, exemplarsRun, diversifyRun, allocateRun, fitRun, minimizeRun, maximizeRun, completeRun,
+	Read, listNotices, listFunctions,
 }
 
 // Function is a table macro, whose SQL is in package sql.
 type Function struct {
-	Name        string     `json:"name"`
-	Description string     `json:"description"`
-	Arguments   []Argument `json:"arguments"`
-	Returns     string     `json:"returns"`
+	Name        string
+	Description string
+	Arguments   []Argument
+	Returns     string
 	// Example is empty for a macro that only other macros call.
-	Example string `json:"example"`
+	Example string
 	// TwinOf is the function whose solve this one reports in full.
-	TwinOf *Function `json:"-"`
+	TwinOf *Function
 	// WholeScan names a flag that makes the scan need every argument.
-	WholeScan string `json:"-"`
+	WholeScan string
 }
 
 // twin completes the declaration of a _run function.
