@@ -115,7 +115,9 @@ func ParseFitCall(o *Options) (*FitCall, error) {
 	}
 	c.idleSides(o, c.Problem.Radius)
 	if o.Audits() {
-		o.Refuse("cannot be audited: hold the rows, or leave out audit", "free")
+		if o.Given("free") {
+			o.Failf("free cannot be audited: hold the rows, or leave out audit")
+		}
 		if c.Problem.Loss == fit.Softmax {
 			o.Failf("loss := 'softmax' cannot be audited: hold the rows, or leave out audit")
 		}

@@ -14,6 +14,7 @@ var Select = &Function{
 		itemsTable, categoryColumn, quota, quotaColumn, costColumn, budget, include, exclude,
 		usersTable, itemConstraints, bonusColumn, proofTolerance, timeLimit,
 		Count("alternatives", 1, 10_000, "return this many different sets, the best first, and add a column choice").at(Plan).local(onOneMachine),
+		audit,
 	},
 	Returns: "rank, item, gain, value, bound",
 	Example: `WITH ratings(person, film, stars) AS (VALUES (1, 'Alien', 5), (1, 'Brazil', 4), (2, 'Brazil', 4), (2, 'Cars', 5))

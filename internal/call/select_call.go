@@ -43,6 +43,7 @@ func ParseSelectCall(o *Options) (*SelectCall, error) {
 		c.Settings.Alternatives = o.Int("alternatives")
 	}
 	parseProof(o, &c.Settings)
+	checkAudit(o)
 	c.quotas, c.Idle = parseQuotas(o), idleOptions(o)
 	return c, nil
 }

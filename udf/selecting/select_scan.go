@@ -102,8 +102,10 @@ func scanRatings(_ context.Context, o *call.Options) (func(call.ColumnNames) (*s
 	}
 	candidates, err := call.ParseCandidates(o)
 	scan.watch = candidates.See
+	audited := o.Audits()
 	return func(names call.ColumnNames) (*selectSink, error) {
 		sink, err := scan.newSink(names)
+		sink.Audited = audited
 		return &selectSink{usersSink: sink, candidates: candidates}, err
 	}, err
 }

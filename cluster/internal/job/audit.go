@@ -3,22 +3,18 @@ package job
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/zeebo/xxh3"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
 	"github.com/duckwolfe/duckwolfe/cluster/internal/flow"
 	"github.com/duckwolfe/duckwolfe/cluster/internal/shards"
-	"github.com/duckwolfe/duckwolfe/solver/selection"
+	"github.com/duckwolfe/duckwolfe/internal/call"
 )
 
-// The second pass of a selection deals whole users into partitions. The
-// objective is a sum over users, so the partitions' gains add up to the exact
-// ones, and their linear upper bounds to upper bounds for the whole input.
+// The second pass of a selection deals whole users into partitions. Their audits add up to that of the whole input.
 
 const (
 	partitionRows  = 1 << 23
@@ -55,14 +51,6 @@ func (s *selectJob) scatter(ctx context.Context, call *flow.Call) error {
 	return err
 }
 
-// audit is a selection.Audit of some users as totals, not means, with its items' ids.
-type audit struct {
-	selection.Audit
-	Weight float64
-	// Items are those that the users rated. The others have no slope.
-	Items []string
-}
-
 func (s *selectJob) audit(ctx context.Context, call *flow.Call) error {
 	picks, err := s.picksOf(call.Side)
 	if err != nil {
@@ -73,103 +61,21 @@ func (s *selectJob) audit(ctx context.Context, call *flow.Call) error {
 		return err
 	}
 	flow.Count(ctx, "users", int64(ratings.Users))
-	a, err := s.auditUsers(ctx, ratings, picks)
+	a, err := s.candidates.Audit(ctx, s.call, s.objective, ratings, picks)
 	if err == nil {
 		call.Send(call.Key/fanIn, encode(a))
 	}
 	return err
 }
 
-func (s *selectJob) auditUsers(ctx context.Context, ratings *arrowio.Ratings, picks []string) (a audit, err error) {
-	rated := ratedItems(ratings)
-	for _, item := range rated {
-		a.Items = append(a.Items, ratings.ItemID(item))
-	}
-	if a.Weight = float64(ratings.Users); s.format.weighted {
-		a.Weight = floats.Sum(ratings.Table.Weights)
-	}
-	if a.Weight == 0 {
-		return a, nil
-	}
-	problem, err := s.problem(ctx, ratings)
-	if err != nil {
-		return a, err
-	}
-	set := make([]int, len(picks))
-	for i, id := range picks {
-		set[i], _ = ratings.FindItem(id)
-	}
-	if a.Audit, err = problem.Audit(ctx, set); err != nil {
-		return a, err
-	}
-	floats.Scale(a.Weight, a.Gains)
-	for i, bound := range a.Bounds {
-		a.Bounds[i] = selection.LinearBound{Constant: a.Weight * bound.Constant}
-		for _, item := range rated {
-			a.Bounds[i].Slopes = append(a.Bounds[i].Slopes, a.Weight*bound.Slopes[item])
-		}
-	}
-	return a, nil
-}
-
-func ratedItems(r *arrowio.Ratings) (items []int) {
-	rated := make([]bool, r.Table.Items)
-	for _, block := range r.Table.Blocks {
-		for _, item := range block.Item {
-			rated[item] = true
-		}
-	}
-	for item := range rated {
-		if rated[item] {
-			items = append(items, item)
-		}
-	}
-	return items
-}
-
-// auditSum adds audits up, matching their items by id.
-type auditSum struct {
-	audit
-	placeOf map[string]int
-}
-
-func (sum *auditSum) add(a audit) {
-	if sum.Bounds == nil && a.Bounds != nil {
-		sum.Gains, sum.Bounds = make([]float64, len(a.Gains)), make([]selection.LinearBound, len(a.Bounds))
-	}
-	places := make([]int, len(a.Items))
-	for i, id := range a.Items {
-		place, known := sum.placeOf[id]
-		if !known {
-			place, sum.placeOf[id] = len(sum.Items), len(sum.Items)
-			sum.Items = append(sum.Items, id)
-		}
-		places[i] = place
-	}
-	for i := range sum.Bounds {
-		slopes := &sum.Bounds[i].Slopes
-		*slopes = append(*slopes, make([]float64, len(sum.Items)-len(*slopes))...)
-	}
-	sum.Weight += a.Weight
-	for i, gain := range a.Gains {
-		sum.Gains[i] += gain
-	}
-	for i, bound := range a.Bounds {
-		sum.Bounds[i].Constant += bound.Constant
-		for item, slope := range bound.Slopes {
-			sum.Bounds[i].Slopes[places[item]] += slope
-		}
-	}
-}
-
-func sumAudits(messages [][]byte) (*auditSum, error) {
-	sum := &auditSum{placeOf: map[string]int{}}
+func sumAudits(messages [][]byte) (*call.SelectAudit, error) {
+	sum := new(call.SelectAudit)
 	for _, message := range messages {
-		a, err := decode[audit](message)
+		a, err := decode[call.SelectAudit](message)
 		if err != nil {
 			return nil, err
 		}
-		sum.add(a)
+		sum.Add(a)
 	}
 	return sum, nil
 }
@@ -179,7 +85,7 @@ func mergeAudits(_ context.Context, messages [][]byte) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	return encode(sum.audit), nil
+	return encode(*sum), nil
 }
 
 // report writes the rows of scg_select.
@@ -192,7 +98,7 @@ func (s *selectJob) report(ctx context.Context, call *flow.Call) error {
 	if err != nil {
 		return err
 	}
-	bound, err := s.bound(sum)
+	bound, err := s.candidates.Bound(s.call, sum)
 	if err != nil {
 		return err
 	}
@@ -207,25 +113,4 @@ func (s *selectJob) report(ctx context.Context, call *flow.Call) error {
 	}
 	return s.write(ctx, []string{"rank", "item", "gain", "value", "bound"}, numbers(arrow.PrimitiveTypes.Int64, ranks), items,
 		doubles(gains), doubles(values), doubles(slices.Repeat([]float64{bound}, len(picks))))
-}
-
-// bound is the least of the linear bounds, each at its best feasible set.
-func (s *selectJob) bound(sum *auditSum) (float64, error) {
-	least := math.Inf(1)
-	if sum.Weight == 0 {
-		return least, nil
-	}
-	sum.add(audit{Items: s.listed()})
-	limits := s.candidates.Limits(s.call, len(sum.Items), func(id string) (int, bool) {
-		place, found := sum.placeOf[id]
-		return place, found
-	})
-	for _, bound := range sum.Bounds {
-		most, err := bound.Maximum(limits)
-		if err != nil {
-			return 0, err
-		}
-		least = min(least, most)
-	}
-	return least / sum.Weight, nil
 }

@@ -14,7 +14,8 @@ import (
 // Ratings is the part of a sink that collects (user, item, value) rows.
 type Ratings struct {
 	*arrowio.RatingsCollector
-	Users string // what a notice calls them, if not users
+	Users   string // what a notice calls them, if not users
+	Audited bool   // a second scan will speak for those who are not sampled
 }
 
 func NewRatings(options arrowio.RatingsOptions, names call.ColumnNames) Ratings {
@@ -29,7 +30,7 @@ func (s Ratings) Finish(ctx context.Context, moreItems ...string) (*arrowio.Rati
 		return nil, err
 	}
 	NoteSkipped(ctx, r.Skipped, r.Rows)
-	if r.Sampled {
+	if r.Sampled && !s.Audited {
 		monitor.Noticef(ctx, "sampled %d of about %d %s; the answer and its proof speak of the sample", r.Table.Users, r.Users, cmp.Or(s.Users, "users"))
 	}
 	return r, nil
