@@ -11,7 +11,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
 )
 
-var Select = bridge.Solver(call.Select, call.ParseSelectCall, scanRatings, solveSelect)
+var Select = bridge.Solver(call.Select, call.ParseSelectCall, scanRatings, solveAndAudit)
 
 // Result is a row of scg_run.
 type Result struct {
