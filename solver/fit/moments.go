@@ -3,6 +3,7 @@ package fit
 import (
 	"math"
 	"sort"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -51,7 +52,8 @@ type products struct {
 	gram   []float64 // the dense features and the 1: an upper triangle
 	sparse []float64 // a whole row of z·zᵀ for each sparse feature, with each sparse pair once
 
-	entries []Entry // of one row, numbered as in z
+	memory  *[]float64 // behind gram
+	entries []Entry    // of one row, numbered as in z
 }
 
 // moments takes the moments of the working features.
@@ -74,9 +76,10 @@ func (j *job) moments(rows *Rows, h []float64, working []int) (moments, error) {
 	err := parallel.Do(j.ctx, count, func(_, index int) error {
 		p := &parts[index]
 		*p = shared
-		p.gram, p.sparse = make([]float64, p.stride*p.stride), make([]float64, (len(working)-dense)*p.size)
 		const packedRows = 48 // so many stay in the nearest caches
-		packed := make([]float64, min(n, packedRows)*p.stride)
+		p.memory = borrow(p.stride * (p.stride + min(n, packedRows)))
+		p.gram, p.sparse = (*p.memory)[:p.stride*p.stride], make([]float64, (len(working)-dense)*p.size)
+		packed := (*p.memory)[len(p.gram):]
 		for from, end := index*n/count, (index+1)*n/count; from < end && j.ctx.Err() == nil; from += packedRows {
 			p.add(packed, h[from:min(from+packedRows, end)], from)
 		}
@@ -89,7 +92,25 @@ func (j *job) moments(rows *Rows, h []float64, working []int) (moments, error) {
 		floats.Add(parts[0].gram, p.gram)
 		floats.Add(parts[0].sparse, p.sparse)
 	}
-	return parts[0].centred(!j.NoIntercept)
+	found, err := parts[0].centred(!j.NoIntercept)
+	for _, p := range parts {
+		lent.Put(p.memory)
+	}
+	return found, err
+}
+
+// lent is scratch memory. A path takes many Hessians, and fresh pages cost as much as filling them.
+var lent = sync.Pool{New: func() any { return new([]float64) }}
+
+func borrow(zeros int) *[]float64 {
+	memory := lent.Get().(*[]float64)
+	if cap(*memory) < zeros {
+		*memory = make([]float64, zeros, zeros+zeros/2)
+	} else {
+		*memory = (*memory)[:zeros]
+		clear(*memory)
+	}
+	return memory
 }
 
 func (p *products) add(packed, h []float64, from int) {

@@ -212,3 +212,46 @@ func TestSketchKeepsTheGapTrue(t *testing.T) {
 		}
 	}
 }
+
+func TestExactFoldsAgreeWithNewtonFolds(t *testing.T) {
+	for seed := range uint64(60) {
+		shape := synthetic{rows: 30, dense: 12, decades: float64(seed % 3 * 3), noise: float64(seed % 5), weighted: seed%2 == 0, awkward: seed%4 == 0}
+		rows, p := shape.generate(seed, Squared), Problem{NoIntercept: seed%7 == 0, Standardize: seed%6 == 1}
+		j, err := checkedJob(t.Context(), rows, p, Settings{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		kept, held := j.rows.slice(5, j.rows.len()), j.rows.slice(0, 5)
+		keptMoments, _ := j.momentsWithTarget(&kept)
+		heldMoments, _ := j.momentsWithTarget(&held)
+		exact, newton := j.newExactFold(keptMoments, heldMoments), j.on(t.Context(), kept)
+		var at point
+		for radius := 1e-3; radius < 1e4; radius *= 4 {
+			var loss [1]float64
+			got, _ := exact.try(radius, loss[:])
+			if err := newton.resize(t.Context(), radius); err != nil {
+				t.Fatal(err)
+			}
+			if _, err := newton.refit(&at, newton.form().origin(), goal{1e-9, 1, 20}); err != nil {
+				t.Fatal(err)
+			}
+			want, _ := newton.form().lossOn(&held, &at)
+			if math.Abs(got.objective-at.objective) > 1e-7*at.objective+1e-11 || math.Abs(loss[0]-want) > 1e-3*want+1e-9 {
+				t.Errorf("seed %d, radius %v: got %v and %v held out, want %v and %v", seed, radius, got.objective, loss[0], at.objective, want)
+			}
+		}
+	}
+}
+
+func BenchmarkSmallChoice(b *testing.B) {
+	rows := synthetic{rows: 100, dense: 10, noise: 1.8}.generate(1, Squared)
+	for _, radius := range []float64{0, 2} {
+		b.Run(fmt.Sprint("radius=", radius), func(b *testing.B) {
+			for b.Loop() {
+				if _, err := Solve(b.Context(), rows, Problem{Radius: radius}, Settings{}); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}

@@ -68,7 +68,7 @@ func (v *validation) scout(b bearings, progress func(stage string, done float64)
 		mostStrides  = pathLength - 4
 		clearlyWorse = 1.01
 		idle         = 0.6  // a fit that uses only this share of its radius does not feel it
-		saturated    = 1e-3 // the share of the loss that is left when a fit has learnt its rows by heart
+		saturated    = 1e-2 // the share of the loss that is left when a fit has learnt its rows by heart
 	)
 	radius, least, before := b.first, math.Inf(1), b.plainest
 	for stride, worse := 0, 0; stride < mostStrides && worse < 2; stride++ {

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
-	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
 // root is the rows of the Cholesky factor of a matrix that may be singular.
@@ -19,14 +18,21 @@ func rootOf(m *activeset.Matrix, share float64) root {
 	r, values := make(root, m.Size), make([]float64, m.Size*(m.Size+1)/2)
 	for i := range r {
 		r[i], values = values[:i+1], values[i+1:]
-		whole := m.Row(i)[i]
-		copy(r[i], m.Row(i)[:i])
-		known := r[:i].forward(r[i][:i])
-		if pivot := whole - floats.Dot(known, known); pivot > share*whole {
-			r[i][i] = math.Sqrt(pivot)
-		}
+		copy(r[i], m.Row(i))
+		r[:i].nextRow(r[i], share)
 	}
 	return r
+}
+
+// nextRow turns the matrix's next row, up to its diagonal, into the root's. It reports whether the variable is independent.
+func (r root) nextRow(row []float64, share float64) bool {
+	last := len(r)
+	known, whole := r.forward(row[:last]), row[last]
+	pivot := whole - floats.Dot(known, known)
+	if row[last] = 0; pivot > share*whole {
+		row[last] = math.Sqrt(pivot)
+	}
+	return row[last] > 0
 }
 
 // forward turns v into L⁻¹v.
@@ -49,7 +55,9 @@ func (r root) descend(v []float64) []float64 {
 			v[i] = 0
 		} else {
 			v[i] /= row[i]
-			kernel.AddScaled(v[:i], -v[i], row)
+			for k, entry := range row[:i] {
+				v[k] -= v[i] * entry
+			}
 		}
 	}
 	return v

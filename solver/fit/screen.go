@@ -3,6 +3,7 @@ package fit
 import (
 	"slices"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
 	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
 )
 
@@ -15,6 +16,9 @@ type screen struct {
 	at     point
 }
 
+// leastSaving is the share of the columns, inverted, beyond which a screen is not worth its memory.
+const leastSaving = 4
+
 func (j *job) screens() bool {
 	return j.features >= wideRow && !j.screened && j.layout == nil && j.rows.Packed == nil && j.hasSparseDomain()
 }
@@ -22,7 +26,6 @@ func (j *job) screens() bool {
 // screenedStep fits the columns that look useful at p, from a position, and moves p there.
 // It does nothing, and says so, unless they are few among many dense ones.
 func (j *job) screenedStep(p *point, from position, g goal) (done bool, err error) {
-	const leastSaving = 4
 	if !j.screens() || p.scores == nil {
 		return false, nil
 	}
@@ -78,7 +81,9 @@ func nonZeros(values []float64) (count int) {
 func (s *screen) keep(wide *job, kept []int) error {
 	n, width := wide.rows.len(), len(kept)
 	rows := Rows{Features: width, Dense: make([][]float64, n), Target: wide.rows.Target, Weight: wide.rows.Weight}
-	s.values = slices.Grow(s.values[:0], n*width)[:n*width]
+	if cap(s.values) < n*width {
+		s.values = hugepages.Make[float64](n * min(2*width, wide.features/leastSaving))
+	}
 	s.job, s.kept, s.at = wide.on(wide.ctx, rows), kept, point{}
 	s.features, s.screened, s.Names = width, true, nil
 	s.centre, s.deviations = picked(nil, wide.centre, kept), picked(nil, wide.deviations, kept)

@@ -103,7 +103,12 @@ func (v *validation) condense(bins []Rows) (err error) {
 		v.add(v.summary.rows, nil)
 	}
 	for k := range v.weights {
-		v.add(joinedMoments(parts[:k], parts[k+1:]).condensed(), []Rows{parts[k].condensed()})
+		others := joinedMoments(parts[:k], parts[k+1:])
+		if f := v.summary.newExactFold(others, parts[k]); f != nil {
+			v.folds = append(v.folds, f)
+		} else {
+			v.add(others.condensed(), []Rows{parts[k].condensed()})
+		}
 	}
 	return nil
 }

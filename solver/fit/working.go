@@ -94,7 +94,7 @@ func listed(sorted []int, x int) bool {
 }
 
 // spareShare is the share, inverted, by which a working set exceeds what is needed, so that it lasts a few steps.
-const spareShare = 3
+const spareShare = 2
 
 func allOf(n int) []int {
 	all := make([]int, n)

@@ -95,15 +95,38 @@ func (c *cholesky) extend(entering []int) bool {
 func (c *cholesky) drop(position int) {
 	c.free = slices.Delete(c.free, position, position+1)
 	c.lower = slices.Delete(c.lower, position, position+1)
-	for i := position; i < len(c.lower); i++ {
-		row := c.lower[i]
-		for j := position; j < i; j++ {
-			row[j], row[j+1] = c.cos[j]*row[j]+c.sin[j]*row[j+1], c.cos[j]*row[j+1]-c.sin[j]*row[j]
+	const together = 4 // each rotation of a row waits for the last, so several rows go side by side
+	for first := position; first < len(c.lower); first += together {
+		from := position
+		if first+together <= len(c.lower) {
+			from = first
+			rotateFour((*[together][]float64)(c.lower[first:]), position, c.cos[position:first], c.sin[position:first])
 		}
-		length := math.Hypot(row[i], row[i+1])
-		c.cos[i], c.sin[i] = row[i]/length, row[i+1]/length
-		row[i], c.lower[i] = length, row[:i+1]
+		for i := first; i < min(first+together, len(c.lower)); i++ {
+			row := c.lower[i]
+			for j := from; j < i; j++ {
+				row[j], row[j+1] = c.cos[j]*row[j]+c.sin[j]*row[j+1], c.cos[j]*row[j+1]-c.sin[j]*row[j]
+			}
+			length := math.Hypot(row[i], row[i+1])
+			c.cos[i], c.sin[i] = row[i]/length, row[i+1]/length
+			row[i], c.lower[i] = length, row[:i+1]
+		}
 	}
+}
+
+// rotateFour applies a rotation to each pair of neighbouring columns, from the column from on.
+func rotateFour(rows *[4][]float64, from int, cos, sin []float64) {
+	n := len(cos)
+	a, b, c, d := rows[0][from:][:n+1], rows[1][from:][:n+1], rows[2][from:][:n+1], rows[3][from:][:n+1]
+	w, x, y, z := a[0], b[0], c[0], d[0]
+	for j, s := range sin[:n] {
+		k := cos[j]
+		a[j], w = k*w+s*a[j+1], k*a[j+1]-s*w
+		b[j], x = k*x+s*b[j+1], k*b[j+1]-s*x
+		c[j], y = k*y+s*c[j+1], k*c[j+1]-s*y
+		d[j], z = k*z+s*d[j+1], k*d[j+1]-s*z
+	}
+	a[n], b[n], c[n], d[n] = w, x, y, z
 }
 
 func (c *cholesky) solve(d, g, normal []float64) error {
