@@ -42,6 +42,9 @@ SELECT duckwolfe_solve.* FROM (
             'duckwolfe_ticket': duckwolfe_queue(duckwolfe_call, duckwolfe_held, duckwolfe_text(duckwolfe_per))}) AS duckwolfe_queued
         FROM duckwolfe_call(function, 'solve', plan, scan, solve), (
             WITH duckwolfe_scan AS (FROM duckwolfe_call(function, 'scan', plan, scan, NULL)),
+                duckwolfe_once AS (
+                    SELECT duckwolfe_open_once(duckwolfe_0, function, 'scan', duckwolfe_planned, scan, NULL, duckwolfe_from) AS duckwolfe_call
+                    FROM query(duckwolfe_planned_sql(function, 'scan', plan))),
                 duckwolfe_whole AS (FROM duckwolfe_call(function, 'whole', plan, scan, solve))
             FROM query(duckwolfe_rows_sql(function, plan))))
     WHERE duckwolfe_0 = 1);

@@ -66,6 +66,8 @@ func (d *Database) Functions() []capi.Function {
 		capi.Table{Name: "duckwolfe_statement", Bind: d.bindStatement},
 		capi.Scalar[int64]{Name: "duckwolfe_open", Volatile: true, Run: EachRow(d.open),
 			Parameters: []capi.Parameter{handle, text, text, anything, anything, anything}},
+		d.openOnce(),
+		scanChoice,
 		collector,
 		queueFunction,
 		capi.Table{Name: "duckwolfe_wait", Bind: d.bindWait},

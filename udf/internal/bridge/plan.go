@@ -28,19 +28,19 @@ func (d *Database) rowsSQL(arguments []arrow.Array, row int) (string, error) {
 		return d.Qualified(fmt.Sprintf("SELECT %s AS duckwolfe_source, duckwolfe_%s((FROM duckwolfe_model), %s, duckwolfe_text(%s), %s) AS duckwolfe_result FROM %s",
 			wholePlace, f.declared.Name, namesPlace, p.per, cmp.Or(p.row, wholePlace), p.from), nil)
 	}
-	scan, grouping := scanStage, "" // a constant group would cost a hash for each row
+	scan, grouping := scanSQL(o), "" // a constant group would cost a hash for each row
 	if flag := o.Function.WholeScan; flag != "" && o.Flag(flag) {
-		scan = wholeStage
+		scan = "duckwolfe_" + wholeStage
 	}
 	if p.per != "NULL" {
 		grouping = fmt.Sprintf("GROUP BY %s, duckwolfe_bytes(%[1]s)", p.per)
 	}
 	return d.Qualified(fmt.Sprintf("SELECT %s AS duckwolfe_per, cast_to_type(NULL, first(%s)) AS duckwolfe_types, "+
-		"duckwolfe_collect(duckwolfe_call, %s, %s) AS duckwolfe_held, %s AS duckwolfe_stamp FROM %s, duckwolfe_%s %s HAVING duckwolfe_held IS NOT NULL",
+		"duckwolfe_collect(duckwolfe_call, %s, %s) AS duckwolfe_held, %s AS duckwolfe_stamp FROM %s, %s %s HAVING duckwolfe_held IS NOT NULL",
 		p.per, p.types, namesPlace, p.row, stampSQL(o, p.content()), p.from, scan, grouping), nil)
 }
 
-// plannedSQL is duckwolfe_planned_sql(function, stage, plan). It gives the statement's handle, and a
+// plannedSQL is duckwolfe_planned_sql(function, stage, plan). It gives the statement's handle, the source's name, and a
 // STRUCT of the planned arguments that are not NULL, in which the stage's side tables have their rows.
 func (d *Database) plannedSQL(arguments []arrow.Array, row int) (string, error) {
 	f, o, err := d.options(arguments[0], call.Plan, arguments[2:], row)
@@ -74,7 +74,8 @@ func (d *Database) plannedSQL(arguments []arrow.Array, row int) (string, error) 
 			fields = append(fields, statements.Quote(a.Name)+": "+value)
 		}
 	}
-	return d.Qualified("SELECT duckwolfe_0, "+cmp.Or(structSQL(fields), "NULL")+" AS duckwolfe_planned FROM "+StatementSQL, Blame(o.Function.Name, o.Err()))
+	return d.Qualified("SELECT duckwolfe_0, "+cmp.Or(structSQL(fields), "NULL")+" AS duckwolfe_planned, "+
+		statements.Quote(o.TableName(o.Function.Arguments[0].Name))+" AS duckwolfe_from FROM "+StatementSQL, Blame(o.Function.Name, o.Err()))
 }
 
 func literal(texts []string, isList bool) string {

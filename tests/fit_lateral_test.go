@@ -1,0 +1,23 @@
+package tests
+
+import (
+	"sync/atomic"
+	"testing"
+
+	"github.com/duckwolfe/duckwolfe/ext"
+)
+
+func TestLateralRadiiScanOnce(t *testing.T) {
+	db := open(t)
+	mustQuery(t, db, "CREATE TABLE points AS SELECT sin(i) AS x, i % 2 AS g, 9 * x AS y FROM range(300) t(i)")
+	for _, options := range []string{"", ", per_col := 'g'", ", sample := 100"} {
+		var scanned atomic.Int64
+		ctx := ext.WithMonitor(t.Context(), ext.Monitor{Scanned: func(rows int) { scanned.Add(int64(rows)) }})
+		var right bool
+		err := db.QueryRowContext(ctx, "SELECT count(DISTINCT r) = 5 AND bool_and(abs(weights[1].weight - r) < 1e-9) "+
+			"FROM range(1, 6) t(r), sfw_run('points', 'y', r, features := 'x'"+options+")").Scan(&right)
+		if err != nil || !right || scanned.Load() != 300 {
+			t.Errorf("%q: read %d rows of 300; right answers: %v (%v)", options, scanned.Load(), right, err)
+		}
+	}
+}

@@ -1,0 +1,47 @@
+package bridge
+
+import (
+	"strings"
+
+	"github.com/apache/arrow-go/v18/arrow"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/statements"
+	"github.com/duckwolfe/duckwolfe/internal/call"
+	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
+)
+
+// Within a lateral join, DuckDB repeats for each outer row whatever depends on a volatile function, and so would collect
+// the rows again for each radius. A CTE needs that, since it may depend on the outer row itself. A table, view or file does not.
+
+// scanSQL is the relation with the handle of a call's scan. Looking in the catalog makes DuckDB plan
+// a prepared statement anew for each run, so only a fit does it, whose rows are large and whose radius is often lateral.
+func scanSQL(o *call.Options) string {
+	if o.Function.Main() != call.Fit {
+		return "duckwolfe_scan"
+	}
+	return "query_table(duckwolfe_scan_for(" + statements.Quote(o.TableName("source")) + ", current_database()))"
+}
+
+// scanChoice is duckwolfe_scan_for(source, database), which names one of the CTEs of duckwolfe_solves.
+var scanChoice = capi.Scalar[string]{
+	Name:       "duckwolfe_scan_for",
+	Parameters: []capi.Parameter{capi.Varchar, capi.Varchar},
+	RunWith: func(client *capi.Client, arguments []arrow.Array) ([]string, error) {
+		return EachRow(func(arguments []arrow.Array, row int) (string, error) {
+			name, database := strings.Trim(TextAt(arguments[0], row).Text, `"`), TextAt(arguments[1], row).Text
+			if strings.ContainsAny(name, "./*") || client.HasTable("temp", "main", name) || client.HasTable(database, "main", name) {
+				return "duckwolfe_once", nil
+			}
+			return "duckwolfe_scan", nil
+		})(arguments)
+	},
+}
+
+// openOnce is duckwolfe_open, but not volatile. Its last argument names the source, so that DuckDB does not merge the scans of two.
+func (d *Database) openOnce() capi.Function {
+	const text, anything = capi.Varchar, capi.Any
+	return capi.Scalar[int64]{
+		Name: "duckwolfe_open_once", Parameters: []capi.Parameter{capi.BigInt, text, text, anything, anything, anything, anything},
+		Run: func(arguments []arrow.Array) ([]int64, error) { return EachRow(d.open)(arguments[:len(arguments)-1]) },
+	}
+}
