@@ -61,7 +61,7 @@ type Method = solver.Method
 
 // The methods. The zero value means Auto.
 const (
-	Auto        = solver.MethodAuto // SFW, then Newton steps until the gap is small
+	Auto        = solver.MethodAuto // Newton steps until the gap is small, after SFW if its settings are given
 	SFW         = solver.MethodSFW
 	MinibatchFW = solver.MethodMinibatchFW
 	GrowingFW   = solver.MethodGrowingFW

@@ -161,9 +161,13 @@ func (j *job) solve() (Result, error) {
 	if err := j.prepare(); err != nil {
 		return Result{}, err
 	}
-	reached, err := j.frankWolfe()
-	if err != nil {
-		return Result{}, err
+	// Newton's method gains nothing from SFW's start, so Auto takes those steps only if the settings speak of them.
+	var err error
+	reached := j.form().origin()
+	if !j.settings.leaveTheSteps() || j.settings.Iterations > 0 {
+		if reached, err = j.frankWolfe(); err != nil {
+			return Result{}, err
+		}
 	}
 	if j.settings.Method == Auto {
 		p, err := j.warmUp(reached)
