@@ -27,7 +27,10 @@ var documentation = capi.Scalar[[]functionRow]{
 	Name:       "duckwolfe_documentation",
 	Parameters: []capi.Parameter{capi.Any},
 	Volatile:   true,
-	Run: EachRow(func([]arrow.Array, int) (rows []functionRow, _ error) {
+	Run: EachRow(func(_ []arrow.Array, row int) (rows []functionRow, _ error) {
+		if row > 0 { // a copy for each row of a table would fill the memory
+			return nil, ErrInternal
+		}
 		for _, f := range call.Public() {
 			arguments := make([]argumentRow, len(f.Arguments))
 			for i, a := range f.Arguments {
