@@ -12,7 +12,7 @@ import (
 )
 
 // highsSeconds caps the peer on each problem. It is then charged only that time, which flatters it.
-const highsSeconds = 10
+const highsSeconds = 5
 
 // Each row proves the optimum of every problem of a family, one after the other. Its value is the total of the optima.
 func init() {

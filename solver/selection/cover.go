@@ -53,7 +53,7 @@ func Cover(ctx context.Context, problem Problem, goal Goal, settings Settings) (
 		s.Cover(cover.Goal, most.Items)
 	}
 
-	result, err := cover.Search(ctx, [][]int{s.Answer().Items}, 0, r.asked())
+	result, err := r.searchCovers(cover, s.Answer().Items, r.asked())
 	switch {
 	case err != nil:
 		return nil, err

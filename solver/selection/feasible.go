@@ -141,7 +141,7 @@ func (r *run) reachEveryone(answer polish.Answer) (polish.Answer, error) {
 		return answer, err
 	}
 	goal := &polish.Goal{Target: reach.Traits().Ceiling, Cost: slices.Repeat([]float64{1}, r.traits.Items)}
-	result, err := (&exact.Problem{F: reach, Limits: r.limits, Goal: goal}).Search(r.ctx, [][]int{answer.Items}, 0, r.toAnySet())
+	result, err := r.searchCovers(exact.Problem{F: reach, Limits: r.limits, Goal: goal}, answer.Items, r.toAnySet())
 	if err != nil {
 		return answer, err
 	}

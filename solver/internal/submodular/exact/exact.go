@@ -48,7 +48,8 @@ func (p *Problem) Search(ctx context.Context, start [][]int, bound float64, sett
 	t := &tree{Problem: p, ctx: ctx, traits: p.F.Traits(), workers: make([]*worker, parallel.Workers(ctx))}
 	problem := branch.Problem[*node, []int]{Bound: bound, Same: slices.Equal[[]int], NewVisitor: t.newVisitor}
 	for _, items := range start {
-		items = slices.Sorted(slices.Values(items))
+		items = slices.Clone(items)
+		slices.Sort(items)
 		if value, allowed := p.Value(ctx, items); allowed {
 			problem.Known = append(problem.Known, branch.Found[[]int]{Solution: items, Value: value})
 		}

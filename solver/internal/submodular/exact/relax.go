@@ -37,6 +37,9 @@ func (v *visitor) schedule(n *node) schedule {
 	return schedule{pace: 2, leastPace: 0.4, patience: patience, mostSteps: 12 * patience, polishShare: 0.1}
 }
 
+// tiny says that a step costs less than setting anything up for it.
+func (t *tree) tiny() bool { return t.traits.PassWork < 400 }
+
 // relax lowers a node's bound by subgradient steps, and fixes the items whose reduced costs allow it.
 func (v *visitor) relax(n *node) outcome {
 	c, p, plan := v.core, &v.program, v.schedule(n)
@@ -44,7 +47,7 @@ func (v *visitor) relax(n *node) outcome {
 	for _, scratch := range []*[]float64{&v.slopes, &v.scores, &v.mean, &v.weight} {
 		*scratch = slices.Grow((*scratch)[:0], open)[:open]
 	}
-	p.Load(&c.rows, v.Goal != nil)
+	p.Load(&c.rows, v.Goal != nil, true)
 	left, stalled, fixed, exact := outcome{bound: math.Inf(1)}, 0, 0, c.rows.AtMostOne() && v.Goal == nil
 	for step := 0; ; step++ {
 		bound, constant := v.solve()
@@ -52,7 +55,7 @@ func (v *visitor) relax(n *node) outcome {
 			return outcome{closed: true}
 		}
 		v.average(step)
-		drop, whole := v.drop(bound, constant), !slices.ContainsFunc(p.X, func(x float64) bool { return x > 0 && x < 1 })
+		drop := v.drop(bound, constant)
 		if stalled++; bound < left.bound-1e-3*drop {
 			stalled = 0
 		}
@@ -64,12 +67,14 @@ func (v *visitor) relax(n *node) outcome {
 		if stalled >= plan.patience {
 			plan.pace, stalled = plan.pace/2, 0
 		}
-		left.pace, left.shrunk = plan.pace, fixed == open || n.depth == 0 && 3*fixed > open
+		left.pace, left.shrunk = plan.pace, fixed == open || n.depth == 0 && 3*fixed > open && !v.tiny()
 		ending := exact || left.shrunk || plan.pace < plan.leastPace || step >= plan.mostSteps || v.dive.Stopped()
-		if ending = ending || !c.part.Tighten(p.X, plan.pace*v.inValue(drop, constant)); ending && whole {
+		ending = ending || !c.part.Tighten(p.X, plan.pace*v.inValue(drop, constant))
+		proposing := ending || n.depth == 0 && step%4 == 3
+		if (ending || proposing && v.tiny()) && !slices.ContainsFunc(p.X, func(x float64) bool { return x > 0 && x < 1 }) {
 			v.offer(v.propose(p.X))
 		}
-		if ending || n.depth == 0 && step%4 == 3 {
+		if proposing {
 			v.polish(p.X, plan.polishShare)
 		}
 		if ending {

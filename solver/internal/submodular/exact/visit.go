@@ -11,8 +11,10 @@ import (
 
 // worker is the scratch space of a visit.
 type worker struct {
-	core    *core
-	program limits.Program
+	core *core
+	// lent has the cores that nodes of this search refer to, and spare those of earlier searches.
+	lent, spare []*core
+	program     limits.Program
 	// These are by open item. mean is a running mean of the program's answers, and weight how much rides on the item.
 	slopes, scores, mean, weight []float64
 	proposal                     []int
@@ -21,10 +23,13 @@ type worker struct {
 // workers are pooled, since small solves come by the thousand.
 var workers = sync.Pool{New: func() any { return new(worker) }}
 
+// mostPooled is in units of work in a pass, which are about the ratings that a core holds.
+const mostPooled = 10_000
+
 func (t *tree) release() {
-	const mostPooled = 100_000 // units of work in a pass, about the ratings that a worker holds
 	for _, w := range t.workers {
 		if w != nil && t.traits.PassWork < mostPooled {
+			w.spare, w.lent = append(w.spare, w.lent...), w.lent[:0]
 			workers.Put(w)
 		}
 	}
@@ -59,7 +64,9 @@ func (v *visitor) visit(d *dive, n *node) {
 	if v.spend(work + 8*len(n.place) + nodeWork); !possible {
 		return
 	}
-	if v.core == nil {
+	if last := len(v.spare) - 1; v.core == nil && last >= 0 {
+		v.core, v.spare = v.spare[last], v.spare[:last]
+	} else if v.core == nil {
 		v.core = new(core)
 	}
 	c := v.core
@@ -99,7 +106,8 @@ func (v *visitor) closes(bound float64) bool {
 
 // offer values a set, and passes it on if it is allowed.
 func (v *visitor) offer(items []int) {
-	items = slices.Sorted(slices.Values(items))
+	items = slices.Clone(items)
+	slices.Sort(items)
 	if value, allowed := v.Value(v.ctx, items); allowed {
 		v.dive.Offer(items, value)
 	}
@@ -119,7 +127,8 @@ func (v *visitor) propose(x []float64) []int {
 
 // polish improves the set that a point suggests, if that keeps polish to its share of the work.
 func (v *visitor) polish(x []float64, share float64) {
-	if float64(v.polished+v.traits.PassWork) > share*float64(v.bounded) {
+	const setUp = 10_000 // a tree that is done in less is not worth it
+	if float64(v.polished+v.traits.PassWork+setUp) > share*float64(v.bounded) {
 		return
 	}
 	if v.search == nil {
@@ -151,6 +160,9 @@ func (v *visitor) split(n *node, left outcome) {
 	child := &node{core: n.core, place: n.place, depth: n.depth + 1}
 	if n.depth == 0 { // all later nodes narrow from the root's last core
 		child.core, child.place, v.core = c, make([]int32, len(c.items)), nil
+		if v.traits.PassWork < mostPooled {
+			v.lent = append(v.lent, c)
+		}
 		for i := range child.place {
 			child.place[i] = int32(i)
 		}

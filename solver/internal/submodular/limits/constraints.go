@@ -29,6 +29,7 @@ func checkConstraint(c solver.Constraint, n int) error {
 // If size is above 0, exactly so many of those must be picked.
 func (l *Limits) System(size int) *System {
 	s := new(System)
+	s.Index, s.Value = make([]int32, 0, len(l.Free)), make([]float64, 0, len(l.Free))
 	s.Reset(len(l.Free))
 	members := l.members()
 	for group, g := range l.Groups {
@@ -121,7 +122,7 @@ func (l *Limits) Allows(items []int) bool {
 func (o *Oracle) withinRows(d, limit []float64) float64 {
 	if o.program == nil {
 		o.program = new(Program)
-		o.program.Load(o.limits.Rows, false)
+		o.program.Load(o.limits.Rows, false, false)
 	}
 	p := o.program
 	for item, free := range o.limits.Free {

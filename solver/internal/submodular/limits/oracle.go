@@ -38,7 +38,9 @@ type pick struct {
 
 // NewOracle returns an oracle. For a monotone objective it fills the limits.
 func (l *Limits) NewOracle(monotone bool) *Oracle {
-	return &Oracle{limits: l, fill: monotone, kept: make([][]pick, len(l.Groups)), reached: make([]int32, len(l.Free))}
+	o := &Oracle{limits: l, fill: monotone, kept: make([][]pick, len(l.Groups)), reached: make([]int32, len(l.Free))}
+	o.kept[0] = make([]pick, 0, len(l.Free))
+	return o
 }
 
 // Maximize implements solver.Set.

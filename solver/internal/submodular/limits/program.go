@@ -25,6 +25,9 @@ type Program struct {
 	sums, along []float64
 	steps       []step
 	targetScale float64
+	// bySize says that the items can be ranked instead, in open.
+	bySize bool
+	open   []pick
 }
 
 const (
@@ -37,7 +40,8 @@ const (
 )
 
 // Load starts afresh on a system. With target there is one more row, which Require sets.
-func (p *Program) Load(s *System, target bool) {
+// whole promises that Lower and Upper will be only 0 or 1.
+func (p *Program) Load(s *System, target, whole bool) {
 	n := s.Items
 	p.rows.Reset(n)
 	for row := range s.Len() {
@@ -51,7 +55,9 @@ func (p *Program) Load(s *System, target bool) {
 		}
 		p.addRow(nil)
 	}
-	p.rows.transpose(&p.columns)
+	if p.bySize = whole && !target && s.onlySize(); !p.bySize {
+		p.rows.transpose(&p.columns)
+	}
 	p.X, p.Lower, p.Upper = resized(p.X, n), resized(p.Lower, n), resized(p.Upper, n)
 	p.Reduced, p.along, p.sums = resized(p.Reduced, n), resized(p.along, n), resized(p.sums, p.rows.Len())
 	for item := range p.Upper {
@@ -111,6 +117,9 @@ func (p *Program) TargetPrice() float64 {
 // Solve sets X to the best point, or to a point on the way there if that takes too long, and
 // returns a value of ⟨d, x⟩ that no point of the polytope exceeds: -Inf if it is proved empty.
 func (p *Program) Solve(d []float64) (bound float64) {
+	if p.bySize {
+		return p.solveForSize(d)
+	}
 	mostPivots := 50 + 10*min(p.rows.Len(), len(d), mostTight)
 	for pivots := 0; ; pivots++ {
 		bound = p.price(d)

@@ -3,6 +3,7 @@ package objective
 import (
 	"context"
 
+	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/sparse"
 	"github.com/duckwolfe/duckwolfe/solver/ratings"
 )
 
@@ -33,5 +34,20 @@ func (f *facility[V]) coverageOf(ctx context.Context, counts func(item int, user
 			}
 		}
 	}
-	return FacilityLocation(ctx, &ratings.Table{Users: f.traits.Terms, Items: f.traits.Items, Blocks: []ratings.Block{block}})
+	coverage, err := FacilityLocation(ctx, &ratings.Table{Users: f.traits.Terms, Items: f.traits.Items, Blocks: []ratings.Block{block}})
+	if err != nil {
+		return nil, err
+	}
+	return setCover{coverage.(*facility[float32])}, nil
+}
+
+// setCover is coverage with no weights.
+type setCover struct{ *facility[float32] }
+
+// Pairs is who covers whom in a function from Peaks or Reach, and nil for any other.
+func Pairs(f Function) *sparse.Matrix[float32] {
+	if cover, ok := f.(setCover); ok {
+		return cover.Matrix
+	}
+	return nil
 }

@@ -126,3 +126,14 @@ func (g *Goal) Indispensable(ctx context.Context, f objective.Function, l *limit
 	spare := value - g.Target + limits.Roundoff*math.Abs(value)
 	return slices.DeleteFunc(free, func(item int) bool { return ctx.Err() != nil || loss(set, item, spare) <= spare })
 }
+
+// Shed removes the member that loses least, for its cost if there is a budget. There must be one.
+func (s *Search) Shed() {
+	sparest, least := -1, math.Inf(1)
+	for _, item := range s.members {
+		if rate := s.rate(item, loss(s.set, item, math.Inf(1)), s.limits.Cost != nil); sparest < 0 || rate < least {
+			sparest, least = item, rate
+		}
+	}
+	s.remove(sparest)
+}
