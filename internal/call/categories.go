@@ -1,6 +1,7 @@
 package call
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -10,6 +11,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 )
 
@@ -165,6 +167,27 @@ func (t *ItemsTable) addQuotas(limits *selection.Limits, given, itemOf []int) {
 			limits.Overlapping = append(limits.Overlapping, slices.DeleteFunc(quotas, func(q selection.Quota) bool { return len(q.Items) <= q.Most })...)
 		} else {
 			limits.Quotas = append(limits.Quotas, quotas...)
+		}
+	}
+}
+
+// NoteJoinedTags gives a notice if the categories look like several written as one text.
+func (t *ItemsTable) NoteJoinedTags(ctx context.Context) {
+	for _, l := range t.levels {
+		sharer := map[string]string{} // a category that has each part
+		for _, c := range l.categories {
+			// A comma is common in a single name, so it counts only in brackets or beside a part that stands alone.
+			list := strings.HasPrefix(c.name, "[") || strings.ContainsAny(c.name, "|;")
+			for part := range strings.FieldsFuncSeq(c.name, func(r rune) bool { return strings.ContainsRune("|;,", r) }) {
+				part = strings.Trim(part, ` []'"`)
+				_, alone := l.numberOf[part]
+				if other, shared := sharer[part]; shared && other != c.name && part != "" && (list || alone) {
+					monitor.Noticef(ctx, "%q and %q in %s count as two separate categories: if each is several, "+
+						"make the column a LIST, as string_split does", other, c.name, l.column)
+					return
+				}
+				sharer[part] = c.name
+			}
 		}
 	}
 }

@@ -118,12 +118,11 @@ func (s Shape) OfNames(names ColumnNames) (notices []string) {
 // The first two of those are then read as the item and the value, so the items are numbers.
 func (s Shape) OfRows(names ColumnNames, r *arrowio.Ratings) string {
 	user, item, value, unused := names[s.roles[0].Name], names[s.roles[1].Name], names[s.roles[2].Name], names.Many(Unused)
-	const fewLevels = 11 // a scale from 0 to 10
 	rows := r.Rows - r.Skipped
 	if r.Sampled {
 		rows = r.Table.Rows()
 	}
-	rowEach := rows == r.Table.Users && rows > 1
+	rowEach := rows == r.Table.Users && rows > 0 && r.Rows > 1
 	noIDs := r.Table.Users <= fewLevels && r.Table.Items <= fewLevels && rows > r.Table.Users*r.Table.Items
 	if !s.byPosition(1) || !s.byPosition(2) || value == "" || s.kind.Needs().Graph || !rowEach && !noIDs ||
 		isOneOf(item, longWords...) || isOneOf(value, longWords...) || strings.HasSuffix(strings.ToLower(item), "_id") {
@@ -131,7 +130,9 @@ func (s Shape) OfRows(names ColumnNames, r *arrowio.Ratings) string {
 	}
 	itemsAre, usersAre := kindOfIDs(r.Table.Items, r.ItemID), kindOfIDs(min(r.Table.Users, fewLevels), r.UserID)
 	unused = slices.DeleteFunc(unused, func(name string) bool { return name == FileEnd })
-	if itemsAre == textIDs || itemsAre == wholeIDs && len(unused) == 0 || !rowEach && usersAre != itemsAre {
+	// With only three columns, whole numbers may well be ids, unless they are a short scale under names of their own.
+	scale := itemsAre == scaleIDs && rowEach && rows > r.Table.Items && min(len(item), len(value)) > 2
+	if itemsAre == textIDs || (itemsAre == wholeIDs || itemsAre == scaleIDs && !scale) && len(unused) == 0 || !rowEach && usersAre != itemsAre {
 		return ""
 	}
 	from, id := "t", statements.QuoteName(user)
@@ -143,10 +144,14 @@ func (s Shape) OfRows(names ColumnNames, r *arrowio.Ratings) string {
 		item, s.roles[1].Name, value, from, id, statements.QuoteName(s.roles[1].Name), cmp.Or(s.roles[1].Option, "the columns"))
 }
 
+// fewLevels is those of a scale from 0 to 10.
+const fewLevels = 11
+
 type idKind int
 
 const (
 	flagIDs idKind = iota // 0 and 1, or false and true
+	scaleIDs
 	wholeIDs
 	fractionIDs
 	textIDs
@@ -158,6 +163,8 @@ func kindOfIDs(n int, id func(int) string) (kind idKind) {
 		case id(i) == "true" || id(i) == "false" || err == nil && (number == 0 || number == 1):
 		case err != nil:
 			kind = textIDs
+		case number == math.Trunc(number) && number >= 0 && number < fewLevels:
+			kind = max(kind, scaleIDs)
 		case number == math.Trunc(number):
 			kind = max(kind, wholeIDs)
 		default:

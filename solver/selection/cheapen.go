@@ -1,6 +1,7 @@
 package selection
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -31,15 +32,21 @@ func (r *run) searchCovers(cover exact.Problem, start []int, settings branch.Set
 			start = result.Best[0].Solution
 		}
 	}
+	inTime, improved := *r, start
+	if !settings.Deadline.IsZero() {
+		var cancel context.CancelFunc
+		inTime.ctx, cancel = context.WithDeadline(r.ctx, settings.Deadline)
+		defer cancel()
+	}
 	if objective.Pairs(cover.F) != nil {
-		start = r.reweigh(cover, start, bound, settings)
+		improved = inTime.reweigh(cover, start, bound, settings)
 	} else if _, allowed := cover.Value(r.ctx, start); allowed {
-		start = r.squeeze(cover, start, bound)
+		improved = inTime.squeeze(cover, start, bound)
 	}
 	if settings.Work > 0 {
 		settings.Work = max(settings.Work, r.coverWork())
 	}
-	return cover.Search(r.ctx, [][]int{start}, bound, settings)
+	return cover.Search(r.ctx, [][]int{improved, start}, bound, settings)
 }
 
 // reweigh improves a cover of every user. If the limits allow none that is known, it starts from one that breaks them.
@@ -67,7 +74,7 @@ func (r *run) squeeze(cover exact.Problem, best []int, bound float64) []int {
 	}
 	goal, rng := cover.Goal, r.random(firstSearchStream)
 	equal, forced := slices.Min(goal.Cost) == slices.Max(goal.Cost), goal.CostOf(r.limits.Forced)
-	for work := r.coverWork() / 2; work > 0 && len(best) > 0 && forced+goal.CostOf(best) > -bound && r.ctx.Err() == nil; {
+	for work := r.coverWork() / 2; work > 0 && len(best) > 0 && forced+goal.CostOf(best) > max(forced, -bound) && r.ctx.Err() == nil; {
 		tighter := *r.limits
 		if tighter.Groups = slices.Clone(tighter.Groups); equal {
 			tighter.Groups[0].Quota = len(best) - 1
@@ -75,8 +82,9 @@ func (r *run) squeeze(cover exact.Problem, best []int, bound float64) []int {
 			tighter.Cost, tighter.Budget = goal.Cost, goal.CostOf(best)*(1-1e-9)
 		}
 		s := polish.NewSearch(r.ctx, cover.F, &tighter)
-		s.MoveTo(best)
-		s.Shed()
+		for s.MoveTo(best); !tighter.Allows(s.Answer().Items); {
+			s.Shed()
+		}
 		s.Descend(work)
 		s.Iterate(rng, r.patience(), work, goal.Target)
 		found := s.Answer().Items

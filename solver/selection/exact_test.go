@@ -46,13 +46,13 @@ func randomPosed(rng *rand.Rand, kind Kind, n int) posed {
 	return p
 }
 
-// makeDistances sometimes fills the gaps with a huge number, as people do, and gives a user no weight.
+// makeDistances sometimes fills the gaps with a huge number, as people do, and gives a user no weight or an odd one.
 func (p posed) makeDistances(rng *rand.Rand) {
 	if rng.IntN(3) == 0 {
-		p.objective.Cap = 0.25 + rng.Float64()
+		p.objective.Cap = []float64{0.25 + rng.Float64(), 1, 1e7, 1e15}[rng.IntN(4)]
 	}
-	if rng.IntN(4) == 0 {
-		p.weights[0] = 0
+	if rng.IntN(2) == 0 {
+		p.weights[0] = []float64{0, 0, 1e-6, 1e6}[rng.IntN(4)]
 	}
 	filler, share := []float64{1, 1, 1e9}[rng.IntN(3)], []float64{0.3, 1}[rng.IntN(2)]
 	for user := range p.weights {
@@ -107,10 +107,7 @@ func (p posed) worth(set uint) (worth float64) {
 	} else {
 		worth = p.value(set)
 	}
-	for item, bonus := range p.bonus {
-		worth += bonus * float64(set>>item&1)
-	}
-	return worth
+	return worth + sumOver(set, p.bonus)
 }
 
 func (p posed) meanDistance(set uint) float64 {
@@ -255,14 +252,15 @@ func TestCoverAgainstEnumeration(t *testing.T) {
 			target *= math.Pow(share, p.sign())
 			goal.Target = new(p.sign() * target)
 		}
-		costOf := func(set uint) (cost float64) {
-			if !p.allows(set) || p.worth(set) < target-1e-12*math.Abs(target) {
+		rounding := 1e-12 * math.Abs(target)
+		if goal.Target == nil && p.objective.Kind == Distance { // each user must have their nearest, however little it adds
+			rounding = 0
+		}
+		costOf := func(set uint) float64 {
+			if !p.allows(set) || p.worth(set) < target-rounding {
 				return math.Inf(1)
 			}
-			for item, c := range goal.Cost {
-				cost += c * float64(set>>item&1)
-			}
-			return cost
+			return sumOver(set, goal.Cost)
 		}
 		least := math.Inf(1)
 		for set := range uint(1) << p.items {

@@ -13,17 +13,21 @@ import (
 
 var Exemplars = bridge.Solver(call.Exemplars, call.ParseSelectCall, scanVectors, solveExemplars)
 
-func scanVectors(_ context.Context, o *call.Options) (func(call.ColumnNames) (*exemplarsSink, error), error) {
+func scanVectors(ctx context.Context, o *call.Options) (func(call.ColumnNames) (*exemplarsSink, error), error) {
 	rows := selection.Vectors{Metric: selection.Metric(o.Text("metric")), Redundancy: o.Number("redundancy")}
 	collect := arrowio.VectorsOptions{Sample: o.Int("sample"), Seed: o.Seed(), Always: slices.Clone(o.Texts("include"))}
 	items, err := call.ParseCandidates(o)
-	if err == nil && len(items.IDs) <= collect.Sample { // a short list of candidates must not be sampled away
+	if err != nil {
+		return nil, err
+	}
+	items.NoteJoinedTags(ctx)
+	if len(items.IDs) <= collect.Sample { // a short list of candidates must not be sampled away
 		collect.Always = append(collect.Always, items.IDs...)
 	}
 	slices.Sort(collect.Always)
 	return func(names call.ColumnNames) (*exemplarsSink, error) {
 		return &exemplarsSink{vectorsSink: newVectorsSink(collect, names, items), rows: rows}, nil
-	}, err
+	}, nil
 }
 
 // exemplarsSink is a group's vectors, on their way to becoming a set function.

@@ -59,13 +59,13 @@ func (s *scoreSink) Merge(other *scoreSink) error { return s.Ratings.Merge(other
 
 func solveScore(ctx context.Context, _ struct{}, held *scoreSink) (*float64, error) {
 	return held.value.Get(func() (*float64, error) {
-		picks, _ := held.chosen.Picks(ctx)
-		slices.Sort(picks) // so that the sum of the bonuses does not depend on the order of the rows
-		bonus, err := held.bonus(picks)
+		g, err := held.function(ctx)
 		if err != nil {
 			return nil, err
 		}
-		g, err := held.function(ctx)
+		picks, _ := held.chosen.Picks(ctx)
+		slices.Sort(picks) // so that the sum of the bonuses does not depend on the order of the rows
+		bonus, err := held.bonus(picks)
 		if err != nil || g.Users == 0 {
 			return nil, err
 		}

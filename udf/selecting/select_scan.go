@@ -95,19 +95,23 @@ func (s *usersSink) function(ctx context.Context, moreItems ...string) (g *rated
 
 func (g *ratedItems) userName(user int) string { return g.absent.Name(g.Ratings, user) }
 
-func scanRatings(_ context.Context, o *call.Options) (func(call.ColumnNames) (*selectSink, error), error) {
+func scanRatings(ctx context.Context, o *call.Options) (func(call.ColumnNames) (*selectSink, error), error) {
 	scan, err := newUsersScan(o, arrowio.RatingsOptions{Sample: o.Int("sample"), Seed: o.Seed()})
 	if err != nil {
 		return nil, err
 	}
 	candidates, err := call.ParseCandidates(o)
+	if err != nil {
+		return nil, err
+	}
+	candidates.NoteJoinedTags(ctx)
 	scan.watch = candidates.See
 	audited := o.Audits()
 	return func(names call.ColumnNames) (*selectSink, error) {
 		sink, err := scan.newSink(names)
 		sink.Audited = audited
 		return &selectSink{usersSink: sink, candidates: candidates}, err
-	}, err
+	}, nil
 }
 
 // selectSink is a group's ratings, on their way to becoming a set function.

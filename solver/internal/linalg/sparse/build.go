@@ -17,6 +17,9 @@ import (
 // MaxValue keeps every sum of values far from overflow.
 const MaxValue = 1e100
 
+// smallPiece is enough entries to be worth a task.
+const smallPiece = 1 << 15
+
 // Above this many rows, memory is worth a garbage collection.
 const largeTable = 8 << 20
 
@@ -116,30 +119,9 @@ func finish[V Real](ctx context.Context, rows Lines[V], items int, untidy, sum b
 	return built, err
 }
 
-func transpose[V Real](ctx context.Context, rows *Lines[V], width int) (Lines[V], error) {
-	pieces := rows.pieces()
-	return scatter(ctx, width, len(rows.Index), len(pieces)-1,
-		func(piece int, counts []int32) error {
-			for _, column := range rows.Index[rows.Start[pieces[piece]]:rows.Start[pieces[piece+1]]] {
-				counts[column]++
-			}
-			return nil
-		},
-		func(piece int, next []int32, out *Lines[V]) {
-			for row := pieces[piece]; row < pieces[piece+1]; row++ {
-				columns, values := rows.Line(row)
-				for i, column := range columns {
-					at := next[column]
-					out.Index[at], out.Value[at], next[column] = int32(row), values[i], at+1
-				}
-			}
-		})
-}
-
 // pieces cuts the lines into runs of about equal work: piece i is the lines
 // from pieces[i] up to pieces[i+1].
-func (l *Lines[V]) pieces() []int {
-	const entriesPerPiece = 1 << 15
+func (l *Lines[V]) pieces(entriesPerPiece int32) []int {
 	cuts := []int{0}
 	for line := 1; line <= l.Len(); line++ {
 		if line == l.Len() || l.Start[line]-l.Start[cuts[len(cuts)-1]] >= entriesPerPiece {

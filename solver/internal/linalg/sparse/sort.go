@@ -19,7 +19,7 @@ type tidier struct {
 }
 
 func eachLine[V Real](ctx context.Context, l *Lines[V], width int, visit func(t *tidier, line int)) error {
-	pieces, tidiers := l.pieces(), make([]*tidier, parallel.Workers(ctx))
+	pieces, tidiers := l.pieces(smallPiece), make([]*tidier, parallel.Workers(ctx))
 	return parallel.Do(ctx, len(pieces)-1, func(worker, piece int) error {
 		if tidiers[worker] == nil {
 			tidiers[worker] = &tidier{place: make([]int32, width)}

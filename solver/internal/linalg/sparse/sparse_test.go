@@ -45,6 +45,30 @@ func TestBuildMatchesAMap(t *testing.T) {
 	}
 }
 
+func TestALargeWideMatrixIsTransposedInOrder(t *testing.T) {
+	const width, perRow = cachedColumns + 1001, 101
+	rows, rng := Lines[float32]{Start: []int32{0}}, rand.New(rand.NewPCG(2, 2))
+	for row := 0; len(rows.Index) <= 4*bandedPiece; row++ {
+		for i, first := 0, rng.IntN(width); i < perRow; i++ {
+			column := (first + 7*i) % width
+			rows.Index, rows.Value = append(rows.Index, int32(column)), append(rows.Value, float32(row+3*column))
+		}
+		rows.Start = append(rows.Start, int32(len(rows.Index)))
+	}
+	columns, err := transpose(t.Context(), &rows, width)
+	if err != nil || len(columns.Index) != len(rows.Index) {
+		t.Fatalf("%d of %d entries: %v", len(columns.Index), len(rows.Index), err)
+	}
+	for column := range width {
+		in, values := columns.Line(column)
+		for i, row := range in {
+			if values[i] != float32(int(row)+3*column) || i > 0 && row <= in[i-1] {
+				t.Fatalf("column %d has %v in row %d, at place %d", column, values[i], row, i)
+			}
+		}
+	}
+}
+
 func checkMatrix[V Real](t *testing.T, m *Matrix[V], rules Rules, want map[[2]int32]float64) {
 	t.Helper()
 	byUser, byItem := map[[2]int32]float64{}, map[[2]int32]float64{}

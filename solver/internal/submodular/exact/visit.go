@@ -43,6 +43,7 @@ type visitor struct {
 	// search polishes proposals. polished is the work of that, and bounded the work of all else.
 	search            *polish.Search
 	polished, bounded int
+	offered           []int // the last set
 }
 
 func (t *tree) newVisitor(number int) func(*dive, *node) {
@@ -106,7 +107,10 @@ func (v *visitor) closes(bound float64) bool {
 
 // offer values a set, and passes it on if it is allowed.
 func (v *visitor) offer(items []int) {
-	items = slices.Clone(items)
+	if slices.Equal(items, v.offered) && len(items) > 0 { // steps often stay at one point
+		return
+	}
+	v.offered, items = append(v.offered[:0], items...), slices.Clone(items)
 	slices.Sort(items)
 	if value, allowed := v.Value(v.ctx, items); allowed {
 		v.dive.Offer(items, value)

@@ -45,14 +45,14 @@ func newPooled[V sparse.Real](ctx context.Context, matrix *sparse.Matrix[V], wei
 }
 
 func (f *pooled[V]) NewGradient(ctx context.Context, batch int) solver.Objective {
-	var chosen []int // places in the user's row
+	var chosen []int32 // places in the user's row
 	return sampledGradient{ctx, batch, f.traits.Divisor, func(d []float64, weight float64, x []float64, rng *rand.Rand) {
 		items, values := f.ByUser.Line(f.draw(rng))
 		values = values[:len(items)]
 		toss, c, sum := coins(rng.Uint64()), f.curve, 0.0
-		chosen = chosen[:0]
-		for at := toss.next(items, x, 0); at < len(items); at = toss.next(items, x, at+1) {
-			chosen, sum = append(chosen, at), sum+float64(values[at])
+		chosen = toss.all(items, x, chosen)
+		for _, at := range chosen {
+			sum += float64(values[at])
 		}
 		// Equal ratings stand together and gain alike, so the curve is worked out once for each.
 		worth, from := c.at(sum), 0
@@ -62,7 +62,7 @@ func (f *pooled[V]) NewGradient(ctx context.Context, batch int) solver.Objective
 			for ; len(next) > 0 && values[next[0]] == rating; next = next[1:] {
 				addToEach(d, items[from:next[0]], gain)
 				d[items[next[0]]] += weight * (worth - c.at(sum-float64(rating)))
-				from = next[0] + 1
+				from = int(next[0]) + 1
 			}
 			from += addWhile(d, items[from:], values[from:], rating, gain)
 		}

@@ -3,6 +3,7 @@ package objective
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/linalg/sparse"
@@ -82,4 +83,19 @@ func (c coins) next(items []int32, chances []float64, at int) int {
 		at++
 	}
 	return at
+}
+
+// all lists the places in items that come up heads, in the memory of places. Few items have any chance, so those are found first.
+func (c coins) all(items []int32, chances []float64, places []int32) []int32 {
+	places = slices.Grow(places[:0], len(items))[:len(items)]
+	likely, kept := int32(0), int32(0)
+	for at, item := range items {
+		places[likely] = int32(at)
+		likely += count(chances[item] > 0)
+	}
+	for _, at := range places[:likely] {
+		places[kept] = at
+		kept += count(c.heads(items[at], chances[items[at]]))
+	}
+	return places[:kept]
 }
