@@ -97,7 +97,7 @@ func measureHere(name string, w workspace) error {
 }
 
 // repeat runs the work once to warm up, and reports the median of more runs:
-// up to 9, or as many as start within 10 seconds. work returns the objective and,
+// up to 9, or as many as start within 4 seconds. work returns the objective and,
 // if only a part of it is to be timed, that part's seconds.
 func repeat(work func() (value, seconds float64, err error)) (m measurement, err error) {
 	if _, _, err = work(); err != nil {
@@ -105,7 +105,7 @@ func repeat(work func() (value, seconds float64, err error)) (m measurement, err
 	}
 	m.PeakMB = peakMB()
 	var times []float64
-	for begun := time.Now(); len(times) < 9 && time.Since(begun) < 10*time.Second; {
+	for begun := time.Now(); len(times) < 9 && time.Since(begun) < 4*time.Second; {
 		started, seconds := time.Now(), 0.0
 		if m.Value, seconds, err = work(); err != nil {
 			return m, err

@@ -18,9 +18,14 @@ func init() {
 	})
 }
 
+const module = "github.com/duckwolfe/duckwolfe"
+
 func buildCommands(w workspace) error {
-	const module = "github.com/duckwolfe/duckwolfe"
-	if output, err := exec.Command("go", "build", "-o", w.path("bin")+"/", module+"/cmd/duckwolfe", module+"/bench/bare").CombinedOutput(); err != nil {
+	return goTool("build", "-o", w.path("bin")+"/", module+"/cmd/duckwolfe", module+"/bench/bare")
+}
+
+func goTool(arguments ...string) error {
+	if output, err := exec.Command("go", arguments...).CombinedOutput(); err != nil {
 		return fmt.Errorf("%w: %s", err, output)
 	}
 	return nil

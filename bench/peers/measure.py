@@ -20,7 +20,7 @@ def peak_mb() -> float:
 
 
 def repeat(work: Callable[[], tuple[float, Optional[float]]]) -> None:
-    """Warm up once, then report the median of up to 9 runs, or of those that start within 10 seconds.
+    """Warm up once, then report the median of up to 9 runs, or of those that start within 4 seconds.
 
     work returns the objective and, if only a part of it is to be timed, that part's seconds.
     """
@@ -28,7 +28,7 @@ def repeat(work: Callable[[], tuple[float, Optional[float]]]) -> None:
     peak = peak_mb()
     times: list[float] = []
     begun = time.perf_counter()
-    while len(times) < 9 and time.perf_counter() - begun < 10:
+    while len(times) < 9 and time.perf_counter() - begun < 4:
         started = time.perf_counter()
         value, seconds = work()
         times.append(time.perf_counter() - started if seconds is None else seconds)
