@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
@@ -60,10 +61,10 @@ func (r *run) effort() int {
 }
 
 // taper cuts an allowance down, to a tenth at most, for a tiny problem with no
-// limit but k. Those are easy, and come by the thousand as groups.
+// limit but k, or of vectors. Those are easy, and come by the thousand as groups.
 func (r *run) taper(allowance int) int {
 	const tiny = 4000
-	if !r.limits.Uniform() || !r.traits.Monotone {
+	if _, dense := r.f.(objective.Pacer); !dense && (!r.limits.Uniform() || !r.traits.Monotone) {
 		return allowance
 	}
 	return allowance * min(tiny, max(tiny/10, r.traits.PassWork)) / tiny

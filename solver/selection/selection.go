@@ -76,7 +76,7 @@ type Result struct {
 	RunnersUp [][]Pick
 	// Iterations is how many the method made.
 	Iterations int
-	// Elapsed is the time of the solve, without that of finding the curvature.
+	// Elapsed is the time of the solve, without that of finding the curvature or, for vectors, the trace.
 	Elapsed time.Duration
 
 	// Fractional is the point that was rounded; nil for the greedy methods.
@@ -138,6 +138,9 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 		result.Bound = math.NaN()
 	}
 	result.Elapsed, result.Trace = time.Since(r.started), r.log.Points
+	if _, dense := r.f.(objective.Pacer); dense { // its trace takes longer than its solve
+		result.Elapsed = r.log.Elapsed()
+	}
 	if result.Curvature, result.Guarantee = math.NaN(), math.NaN(); settings.Details {
 		result.Curvature = r.curvature()
 		result.Guarantee = r.guarantee(result.Curvature)

@@ -17,10 +17,11 @@ const sharpness = 100
 
 // logDet is f(S) = (1 − d)·Σ relevance + d·log det(K_S) / log(1 + sharpness), where K = I + sharpness × the cosines.
 type logDet struct {
-	directions
+	*directions // nil if every row of K is known
 	// worth is (1 − d)·relevance, and perLog is d / log(1 + sharpness).
-	worth  []float64
-	perLog float64
+	worth     []float64
+	perLog    float64
+	dimension int
 
 	diagonal, singles []float64
 	traits            objective.Traits
@@ -37,6 +38,7 @@ func LogDet(ctx context.Context, rows Rows) (objective.Function, error) {
 	n := rows.Len
 	f := &logDet{worth: make([]float64, n), perLog: rows.Diversity / math.Log(1+sharpness),
 		diagonal: make([]float64, n), singles: make([]float64, n), known: make([]atomic.Pointer[[]float64], n)}
+	f.directions, f.dimension = spare.Get().(*directions), rows.Dimension
 	if err := f.load(ctx, rows.Source); err != nil {
 		return nil, err
 	}
@@ -53,7 +55,27 @@ func LogDet(ctx context.Context, rows Rows) (objective.Function, error) {
 			f.traits.Monotone, f.traits.Penalised = false, true
 		}
 	}
+	// A search asks for so many of a few rows that it is quicker to find them all, and give the vectors' memory back.
+	const fewRows = 128
+	if n <= fewRows {
+		f.knowAll()
+	}
 	return f, nil
+}
+
+func (f *logDet) knowAll() {
+	n := len(f.known)
+	rows := slices.Collect(slices.Chunk(make([]float64, n*n), n))
+	for i, row := range rows {
+		for j := range i {
+			row[j] = sharpness * kernel.Dot(f.of(i), f.of(j))
+			rows[j][i] = row[j]
+		}
+		row[i] = f.diagonal[i]
+		f.known[i].Store(&rows[i])
+	}
+	spare.Put(f.directions)
+	f.directions = nil
 }
 
 func (f *logDet) Traits() objective.Traits { return f.traits }

@@ -4,13 +4,9 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/limits"
 )
-
-// spare saves a small call most of its time, which would go to fresh memory.
-var spare = sync.Pool{New: func() any { return new(directions) }}
 
 // MMR is the rule of Carbonell and Goldstein: the most relevant row, and then each
 // time the one with the highest (1 − d)·relevance − d·(its greatest cosine to a pick).

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
@@ -46,6 +47,9 @@ type directions struct {
 	dimension int
 	values    []float64
 }
+
+// spare saves a small call most of its time, which would go to fresh memory.
+var spare = sync.Pool{New: func() any { return new(directions) }}
 
 // load reuses the memory of the directions that it replaces.
 func (d *directions) load(ctx context.Context, from vectors.Source) error {

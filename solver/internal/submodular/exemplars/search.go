@@ -80,7 +80,7 @@ func (s *Search) Start(items []int) error {
 // These size a round. A sketch's ratings are its main cost in time and memory.
 const (
 	// leastUsers and usersPerPick rows are enough to tell a good swap from a lucky one.
-	leastUsers, usersPerPick = 128_000, 256
+	leastUsers, usersPerPick = 128_000, 128
 	// A row rates between leastRated and mostRated candidates: as many as make usualRatings in all.
 	leastRated, mostRated, usualRatings = 16, 96, 500_000
 	// A round screens candidates for leastScreening multiplications, or screenedPerRow comparisons for each row.
@@ -94,7 +94,7 @@ func (s *Search) Improve(hints []int) error {
 	// Progress is a share of the cost. A round that makes much of it earns another, whatever the effort.
 	const mostRounds, little, much = 20, 2e-4, 0.01
 	// The effort is so many comparisons of each row with each pick, or with few picks so many for each row, within bounds.
-	const perPick, perRow, least, most = 10, 2200, 20 << 30, 100 << 30
+	const perPick, perRow, least, most = 6, 2200, 20 << 30, 100 << 30
 	scan, from := s.f.space.Len*s.f.space.PairWork(), s.spent
 	effort := max(least, min(most, perRow*scan), perPick*len(s.best.picks)*scan)
 	if s.rehearsed { // all that is left is what the sample missed
@@ -147,7 +147,9 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 	search.Descend(search.Work() + 4*sketch.effort())
 	s.rebudget(sketch, search)
 	s.spent += (search.Work() + ratingWork*sketch.plain.Traits().PassWork) * multiplicationsPerWork
-	return !s.Offer(vectors.Gather(sketch.candidates, search.Answer().Items)), s.ctx.Err()
+	found := vectors.Gather(sketch.candidates, search.Answer().Items)
+	tidy(n)
+	return !s.Offer(found), s.ctx.Err()
 }
 
 // tidy frees what the last stage left. The collector would wait until the garbage was as large as the vectors.
