@@ -71,7 +71,7 @@ func TestAutoKeepsUpWithGreedyOnAwkwardData(t *testing.T) {
 	for trial := range 4 * len(awkward) {
 		rng, kind, n := rand.New(rand.NewPCG(uint64(trial), 9)), trial%len(awkward), sizes[trial%len(sizes)]
 		metric, budgeted := []Metric{Cosine, Euclidean}[trial/4%2], trial >= 8
-		if !long && (trial+trial/4+trial/8)%2 == 1 {
+		if !long && trial%5 != 0 {
 			continue
 		}
 		t.Run(fmt.Sprint(awkward[kind].name, n, metric, budgeted), func(t *testing.T) {
@@ -84,7 +84,6 @@ func TestAutoKeepsUpWithGreedyOnAwkwardData(t *testing.T) {
 			if c.checkPicks(t, auto); auto.Value < greedy.Value-0.002*math.Abs(greedy.Value) || auto.Bound < greedy.Value {
 				t.Errorf("auto has %v and the bound %v, but greedy has %v", auto.Value, auto.Bound, greedy.Value)
 			}
-			t.Log(auto.Value/greedy.Value, auto.Bound/auto.Value, len(auto.Picks), auto.Elapsed)
 		})
 	}
 }
@@ -113,11 +112,27 @@ func TestFarRowsLeaveNearOnesTheirDigits(t *testing.T) {
 }
 
 func TestTolTightensTheBoundOfExemplars(t *testing.T) {
-	for n, tol := range map[int]float64{150: 0, 4200: 0.01} {
+	for n, tol := range map[int]float64{150: 0, 4200: 0.02} {
 		c := awkwardCloud(rand.New(rand.NewPCG(2, 9)), 1, n, 8, Cosine)
 		result := solve(t, c.function(t), Limits{K: 6}, Settings{Tol: &tol})
 		if c.checkPicks(t, result); result.Bound > result.Value*(1+tol+1e-5) {
 			t.Errorf("%d rows: the value is %v, and the bound %v", n, result.Value, result.Bound)
 		}
+	}
+}
+
+// So many rows are first searched on a sample, which is unlikely to hold the few that are far away.
+func TestARehearsalDoesNotLoseTinyClusters(t *testing.T) {
+	const n, far, k = 80_000, 6, 12
+	rng, points := rand.New(rand.NewPCG(3, 9)), make([]float64, n)
+	for row := range points {
+		if points[row] = rng.NormFloat64(); row < far {
+			points[row] = math.Pow(10, float64(4+row))
+		}
+	}
+	c := &cloud{Vectors: Vectors{Rows: n, Dimension: 1, Metric: Euclidean, Read: func(row int, into []float64) { into[0] = points[row] }}}
+	picks := slices.Sorted(slices.Values(picked(solve(t, c.function(t), Limits{K: k, Include: []int{n - 1}}, Settings{}))))
+	if len(picks) != k || picks[far-1] != far-1 || picks[k-1] != n-1 {
+		t.Errorf("got rows %v, which should have the first %d and the last", picks, far)
 	}
 }

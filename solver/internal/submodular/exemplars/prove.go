@@ -1,6 +1,7 @@
 package exemplars
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"time"
@@ -16,11 +17,12 @@ import (
 // mostRatings is the largest sketch with every candidate in it that is made for a bound.
 const mostRatings = 1_500_000
 
-// sketchable reports whether such a sketch is quicker than passes over all pairs. With few picks it is hardly sparse.
+// sketchable reports whether such a sketch is better than passes over all pairs. With few picks it is hardly
+// sparse, and only worth making if the passes would be few, and it can still keep hundreds of ratings for each row.
 func (s *Search) sketchable() bool {
-	const fewPicks, fewRatings = 32, 200_000
+	const fewPicks, fewRatings, fewPasses, fewRows = 32, 200_000, 30, 4096
 	ratings := s.f.space.Len * len(s.free) * depth / max(depth, len(s.best.picks))
-	return ratings <= fewRatings || ratings <= mostRatings && len(s.best.picks) >= fewPicks
+	return ratings <= fewRatings || ratings <= mostRatings && len(s.best.picks) >= fewPicks || s.Passes() < fewPasses && s.f.space.Len <= fewRows
 }
 
 // Tiny reports whether Prove alone searches as well as Improve would.
@@ -97,28 +99,47 @@ func (s *Search) proveOnSketch() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	search, prover := s.startOn(sketch), bound.NewProver(sketch.plain, sketch.limits)
+	search := s.startOn(sketch)
 	search.Descend(search.Work() + sketch.effort())
-	best, start := search.Answer(), search.Work()
-	prover.ByRelaxation(s.ctx, best, 2*sketch.effort(), func(proposal []int, spent int) float64 {
+	prove := s.relaxAndExplore
+	if s.Tiny() {
+		prove = s.branch
+	}
+	items, most := prove(sketch, search)
+	// The sketch flatters sets far from the one that it was made around. Their picks are still good candidates.
+	if found := vectors.Gather(sketch.candidates, items); len(s.others(found)) > 0 && !s.Offer(found) {
+		err = s.Improve(found)
+	}
+	return s.valueAt(sketch.fallback - most), cmp.Or(err, s.ctx.Err())
+}
+
+// branch returns the best set of a short tree search, and its bound. It takes about a millisecond for a hundred rows.
+func (s *Search) branch(k *sketch, search *polish.Search) (items []int, most float64) {
+	const passes, mostWork = 140, 4_000_000
+	problem, traits, start := exact.Problem{F: k.function, Limits: k.limits}, k.function.Traits(), search.Answer().Items
+	result, err := problem.Search(s.ctx, [][]int{start}, traits.Ceiling, branch.Settings{Work: min(passes*traits.PassWork, mostWork)})
+	if err != nil || len(result.Best) == 0 { // the only error is the context's
+		return start, traits.Ceiling
+	}
+	return result.Best[0].Solution, max(result.Bound, result.Best[0].Value)
+}
+
+// relaxAndExplore lowers the sketch's bound, and looks beyond the search's local optimum.
+func (s *Search) relaxAndExplore(k *sketch, search *polish.Search) (items []int, most float64) {
+	prover, best, start := bound.NewProver(k.plain, k.limits), search.Answer(), search.Work()
+	prover.ByRelaxation(s.ctx, best, 2*k.effort(), func(proposal []int, spent int) float64 {
 		if search.Work()-start <= spent/3 { // polish keeps pace with the relaxation, whose late proposals are its best
 			search.Repair(proposal)
-			if search.Descend(search.Work() + sketch.effort()/4); search.Answer().Beats(best) {
+			if search.Descend(search.Work() + k.effort()/4); search.Answer().Beats(best) {
 				best = search.Answer()
 			}
 		}
 		return best.Value
 	})
-	if !prover.Settles(best.Value) {
-		search.MoveTo(best.Items)
-		search.Iterate(s.rng, len(sketch.candidates), search.Work()+sketch.effort()/2, prover.Bound())
-		best = search.Answer()
+	if search.MoveTo(best.Items); !prover.Settles(best.Value) {
+		search.Iterate(s.rng, len(k.candidates), search.Work()+k.effort()/2, prover.Bound())
 	}
-	// The sketch flatters sets far from the one that it was made around. Their picks are still good candidates.
-	if found := vectors.Gather(sketch.candidates, best.Items); len(s.others(found)) > 0 && !s.Offer(found) {
-		err = s.Improve(found)
-	}
-	return s.valueAt(sketch.fallback - prover.Bound()), err
+	return search.Answer().Items, prover.Bound()
 }
 
 // proveByPasses makes at most so many, and stops when the bound is enough.

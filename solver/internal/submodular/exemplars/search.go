@@ -23,6 +23,8 @@ type Search struct {
 	free   []int
 	// best is the service of the forced items and the others, in that order.
 	best *service
+	// runnersUp are the candidates that the last round would have added next.
+	runnersUp []int
 	// spent counts multiplications, and other work as so many of them.
 	spent int
 	// rehearsed says that the first set came from a search of a sample.
@@ -63,12 +65,12 @@ func (s *Search) Offer(items []int) bool {
 // Start offers a first set. Where the rows are very many for the picks, it improves
 // that on a sample first, since the early rounds need few rows to gain much.
 func (s *Search) Start(items []int) error {
-	const leastRows, leastSaving = 32_000, 4
+	const leastRows, leastSaving = 24_000, 3
 	if count := max(leastRows, usersPerPick*s.limits.Groups[0].Quota); leastSaving*count < s.f.space.Len {
 		f, within, rows := s.Sample(count, items)
 		part, forced := NewSearch(s.ctx, f, within, s.rng), len(within.Forced)
 		part.Offer(f.space.All[forced:][:len(items)])
-		if err := part.Improve(nil); err != nil {
+		if err := part.improve(nil, usualEffort/3); err != nil {
 			return err
 		}
 		items, s.rehearsed = vectors.Gather(rows, part.best.picks[forced:]), true
@@ -83,25 +85,33 @@ const (
 	leastUsers, usersPerPick = 128_000, 128
 	// A row rates between leastRated and mostRated candidates: as many as make usualRatings in all.
 	leastRated, mostRated, usualRatings = 16, 96, 500_000
-	// A round screens candidates for leastScreening multiplications, or screenedPerRow comparisons for each row.
-	leastScreening, screenedPerRow = 8 << 30, 200
+	// A round screens every candidate if that takes wholeScreening multiplications. Otherwise
+	// it screens for leastScreening, or for screenedPerRow comparisons with each row.
+	wholeScreening, leastScreening, screenedPerRow = 8 << 30, 3 << 30, 200
 	// ratingWork is the work of placing one rating in a sketch.
 	ratingWork = 20
 )
 
+// usualEffort is a few tenths of a second, in multiplications.
+const usualEffort = 40 << 30
+
 // Improve searches until a round gains little, or the rounds have cost too much. hints are candidates for the first.
 func (s *Search) Improve(hints []int) error {
+	if s.rehearsed { // all that is left is what the sample missed
+		return s.improve(hints, usualEffort)
+	}
+	// The effort is so many comparisons of each row with each pick, or with few picks so many for each row, within bounds.
+	const perPick, perRow = 6, 5000
+	scan := s.f.space.Len * s.f.space.PairWork()
+	return s.improve(hints, max(usualEffort, min(2*usualEffort, perRow*scan), perPick*len(s.best.picks)*scan))
+}
+
+func (s *Search) improve(hints []int, effort int) error {
 	// Progress is a share of the cost. A round that makes much of it earns another, whatever the effort.
 	const mostRounds, little, much = 20, 2e-4, 0.01
-	// The effort is so many comparisons of each row with each pick, or with few picks so many for each row, within bounds.
-	const perPick, perRow, least, most = 6, 2200, 20 << 30, 100 << 30
-	scan, from := s.f.space.Len*s.f.space.PairWork(), s.spent
-	effort := max(least, min(most, perRow*scan), perPick*len(s.best.picks)*scan)
-	if s.rehearsed { // all that is left is what the sample missed
-		effort = 0
-	}
+	from := s.spent
 	for round := 0; round < mostRounds && s.best.cost > 0; round++ {
-		monitor.From(s.ctx).Progress("polishing", min(float64(round)/float64(round+1), float64(s.spent-from)/float64(1+effort)))
+		monitor.From(s.ctx).Progress("polishing", min(float64(round)/float64(round+1), float64(s.spent-from)/float64(effort)))
 		before := s.best.cost
 		settled, err := s.round(hints)
 		progress := 1 - s.best.cost/before
@@ -132,12 +142,12 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 	switch central := 1 + rated/32; {
 	case len(s.free) <= picks+places:
 		others = s.others(s.free)
-	case len(s.free) <= screened:
-		others = s.others(hints, s.central(central), s.screen(users, s.free, places), s.promising(places/4))
+	case len(s.free) <= max(screened, wholeScreening/s.f.space.PairWork()/len(users.rows)):
+		others = s.others(hints, s.centres(central), s.screen(users, s.free, places), s.promising(places/4))
 	case 2*places <= screened && !s.rehearsed:
-		others = s.others(hints, s.central(central), s.screen(users, s.promising(screened), places))
+		others = s.others(hints, s.centres(central), s.screen(users, s.promising(screened), places))
 	default:
-		others = s.others(hints, s.central(central), s.promising(places))
+		others = s.others(hints, s.centres(central), s.promising(places))
 	}
 	sketch, err := s.sketch(users, others, 2*rated, wary)
 	if err != nil {
@@ -146,6 +156,7 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 	search := s.startOn(sketch)
 	search.Descend(search.Work() + 4*sketch.effort())
 	s.rebudget(sketch, search)
+	s.runnersUp = sketch.runnersUp(s.ctx, search.Answer().Items)
 	s.spent += (search.Work() + ratingWork*sketch.plain.Traits().PassWork) * multiplicationsPerWork
 	found := vectors.Gather(sketch.candidates, search.Answer().Items)
 	tidy(n)

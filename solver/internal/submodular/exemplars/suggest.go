@@ -42,15 +42,27 @@ func (s *Search) promising(count int) []int {
 	return s.others(plain, fitting)
 }
 
-// central lists, for each cell, the free rows nearest its mean, which would serve
+// centres lists the central rows of the picks' cells, and of those that the runners-up would
+// have. A row drawn by chance seldom beats a pick that has had time to move to its middle.
+func (s *Search) centres(each int) []int {
+	rows := s.central(s.best, 0, each)
+	if more := s.others(s.runnersUp); len(more) > 0 {
+		wider := s.serve(slices.Concat(s.best.picks, more), s.best)
+		rows = append(rows, s.central(wider, len(s.best.picks), 1)...)
+	}
+	return rows
+}
+
+// central lists, for each cell from the first given, the free rows nearest its mean, which would serve
 // it best, and the nearest of those that could simply take its pick's place.
-func (s *Search) central(each int) []int {
+func (s *Search) central(served *service, first, each int) []int {
 	const mostAveraged = 1024 // beyond which the mean hardly moves
-	f, l, served := s.f, s.limits, s.best
+	f, l := s.f, s.limits
 	rows, starts := served.byCell(f.space.All)
-	found := make([][]int, len(served.picks))
+	found := make([][]int, len(served.picks)-first)
 	s.spent += rowWork * f.space.Len
-	_ = parallel.Ranges(f.space.Sharing(s.ctx, 2*kernel.PanelWidth*f.space.Len), len(found), 1, func(_, cell, _ int) {
+	_ = parallel.Ranges(f.space.Sharing(s.ctx, 2*kernel.PanelWidth*f.space.Len), len(found), 1, func(_, task, _ int) {
+		cell := first + task
 		members, pick := rows[starts[cell]:starts[cell+1]], served.picks[cell]
 		mean, weight := make([]float64, f.space.Dimension), 0.0
 		for i := 0; i < len(members); i += 1 + len(members)/mostAveraged {
@@ -65,7 +77,7 @@ func (s *Search) central(each int) []int {
 		point := f.space.Point(mean)
 		for t := range f.space.Tiles(s.ctx, members, 0, len(members), point, point.Panels) {
 			for line, row := range t.Rows {
-				if l.Free[row] && served.rows[row].cost[0] > 0 {
+				if l.Free[row] && (first > 0 || served.rows[row].cost[0] > 0) {
 					anyFree.consider(t.Costs[line][0], row, each)
 					if l.GroupOf[row] == l.GroupOf[pick] && (l.Cost == nil || l.Cost[row] <= l.Cost[pick]) {
 						alike.consider(t.Costs[line][0], row, each)
@@ -74,7 +86,7 @@ func (s *Search) central(each int) []int {
 			}
 		}
 		for _, o := range slices.Concat(anyFree.offers, alike.offers) {
-			found[cell] = append(found[cell], int(o.item()))
+			found[task] = append(found[task], int(o.item()))
 		}
 	}) // whoever cancels drops the result
 	return slices.Concat(found...)

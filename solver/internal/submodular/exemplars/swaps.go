@@ -2,20 +2,21 @@ package exemplars
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/objective"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/polish"
 )
 
 // effort is the work allowed for a stage of search on a sketch: a few passes
 // over a large one, and more over a small one, where they are cheap.
 func (k *sketch) effort() int {
-	const fewPasses, somePasses, manyPasses, ample, tiny = 4, 40, 100, 12_000_000, 10_000
+	const fewPasses, manyPasses, ample = 4, 100, 12_000_000
 	pass := k.plain.Traits().PassWork
-	if pass < tiny && k.limits.Uniform() { // these are easy, and come by the thousand as groups
-		return somePasses * pass
-	}
 	return max(fewPasses*pass, min(manyPasses*pass, ample))
 }
 
@@ -52,4 +53,24 @@ func (s *Search) rebudget(k *sketch, search *polish.Search) {
 			search.MoveTo(best.Items)
 		}
 	}
+}
+
+// runnersUp lists the rows that greedy would add to a set if it could be half as large again.
+// With many picks their cells are small, and the rounds try most of their rows anyway.
+func (k *sketch) runnersUp(ctx context.Context, items []int) (rows []int) {
+	if len(items) > mostCompared {
+		return nil
+	}
+	set := k.plain.NewSet(ctx, true)
+	set.(objective.Starter).StartWith(slices.Concat(k.limits.Forced, items))
+	gains := set.(objective.Tracker).Gains()
+	for range 1 + len(items)/2 {
+		next := floats.MaxIdx(gains)
+		if gains[next] <= 0 {
+			break
+		}
+		set.Add(next)
+		rows = append(rows, k.candidates[next])
+	}
+	return rows
 }
