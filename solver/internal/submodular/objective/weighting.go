@@ -46,14 +46,6 @@ func newWeighting(users int, weights []float64) weighting {
 	return w
 }
 
-// given is the weights that were given, or nil.
-func (w *weighting) given() []float64 {
-	if w.cumulative == nil {
-		return nil
-	}
-	return w.weights
-}
-
 // draw picks a user in proportion to their weight.
 func (w *weighting) draw(rng *rand.Rand) int {
 	if w.cumulative == nil {
