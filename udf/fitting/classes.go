@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"gonum.org/v1/gonum/floats"
@@ -16,15 +15,13 @@ import (
 )
 
 // classColumn finds the classes of a softmax model, or gives −1. The types of sfw_predict's columns depend on it, so it must
-// follow from the names alone. A column class beside the whole row of another model is the user's own, and so is that of per_col.
+// follow from the names alone. A column class anywhere but between weight and loss is the user's own, and so is that of per_col.
 func classColumn(names []string, perColumn string) int {
-	whole := []string{"feature", "weight", "objective", "gap", "loss", "negative_class", "positive_class"}
-	same := func(name, other string) bool { return naming.Fold(name) == other }
-	rest := names[max(0, naming.Index(names, whole[0])):]
-	if slices.EqualFunc(rest[:min(len(rest), len(whole))], whole, same) || same(perColumn, "class") && naming.Index(names, "per") < 0 {
+	at := naming.Index(names, "class")
+	if at < naming.Index(names, "weight") || at > naming.Index(names, "loss") || naming.Fold(perColumn) == "class" && naming.Index(names, "per") < 0 {
 		return -1
 	}
-	return naming.Index(names, "class")
+	return at
 }
 
 // HasClasses is duckwolfe_has_classes(rows, per_col). It reads only the type of a model's rows.
@@ -46,11 +43,11 @@ var HasClasses = capi.Scalar[bool]{
 	}),
 }
 
-// lossOf checks the loss in a model's row against its class, and supplies it if the row has a class and no loss.
+// lossOf checks the loss in a model's row against its class, and supplies it if that is NULL.
 func lossOf(loss fit.Loss, hasClasses bool, class bridge.Text) (fit.Loss, error) {
 	switch {
 	case !hasClasses && loss == fit.Softmax:
-		return "", errors.New("a model of softmax needs its column class, between weight and objective as sfw_solve gives it")
+		return "", errors.New("a model of softmax needs its column class, between weight and loss as sfw_solve gives it")
 	case !hasClasses:
 		return loss, nil
 	case loss != "" && loss != fit.Softmax:
