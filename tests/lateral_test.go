@@ -21,3 +21,15 @@ func TestLateralRadiiScanOnce(t *testing.T) {
 		}
 	}
 }
+
+func TestALateralKScansOnce(t *testing.T) {
+	db := open(t)
+	mustQuery(t, db, makeRatings, 300)
+	var scanned atomic.Int64
+	ctx := ext.WithMonitor(t.Context(), ext.Monitor{Scanned: func(rows int) { scanned.Add(int64(rows)) }})
+	var picks int
+	err := db.QueryRowContext(ctx, "SELECT count(*) FROM range(1, 4) t(k), scg_select('ratings', k)").Scan(&picks)
+	if err != nil || picks != 6 || scanned.Load() != 300 {
+		t.Errorf("read %d rows of 300, and picked %d of 6 (%v)", scanned.Load(), picks, err)
+	}
+}

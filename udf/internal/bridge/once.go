@@ -11,15 +11,11 @@ import (
 )
 
 // Within a lateral join, DuckDB repeats for each outer row whatever depends on a volatile function, and so would collect
-// the rows again for each radius. A CTE needs that, since it may depend on the outer row itself. A table, view or file does not.
+// the rows again for each k or radius. A CTE needs that, since it may depend on the outer row itself. A table, view or file does not.
 
-// scanSQL is the relation with the handle of a call's scan. Looking in the catalog makes DuckDB plan
-// a prepared statement anew for each run, so only a fit does it, whose rows are large and whose radius is often lateral.
+// scanSQL is the relation with the handle of a call's scan.
 func scanSQL(o *call.Options) string {
-	if o.Function.Main() != call.Fit {
-		return "duckwolfe_scan"
-	}
-	return "query_table(duckwolfe_scan_for(" + statements.Quote(o.TableName("source")) + ", current_database()))"
+	return "query_table(duckwolfe_scan_for(" + statements.Quote(o.TableName(o.Function.Arguments[0].Name)) + ", current_database()))"
 }
 
 // scanChoice is duckwolfe_scan_for(source, database), which names one of the CTEs of duckwolfe_solves.
