@@ -1,6 +1,10 @@
 package completion
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+)
 
 // Columns in different units have no error in common, so two fits are compared
 // column by column, on their misses at the held-out cells.
@@ -10,6 +14,8 @@ const (
 	clearRatio = 1.2
 	// widestRatio keeps a column that one fit gets exactly from outvoting the rest.
 	widestRatio = 16
+	// luckOfOneCell is about two standard deviations of the logarithm of one cell's error ratio.
+	luckOfOneCell = 3
 )
 
 // duel is the squared errors of two fits in one column.
@@ -60,6 +66,21 @@ func errorRatio(duels []duel) float64 {
 		}
 	}
 	return math.Exp(sum / cells)
+}
+
+// surelyWorse says whether our squared errors, in each column's standard deviations,
+// exceed theirs by more than the standard error of the difference.
+func (s *searcher) surelyWorse(ours, theirs []float64) bool {
+	excess := make([]float64, 0, len(ours))
+	for _, f := range s.folds {
+		for _, cell := range f.held {
+			at, j := len(excess), int(s.Column[cell])
+			a, b := s.own.divide(ours[at], j), s.own.divide(theirs[at], j)
+			excess = append(excess, s.count[cell]*(a*a-b*b))
+		}
+	}
+	mean, deviation := stat.MeanStdDev(excess, nil)
+	return mean > stat.StdErr(deviation, float64(len(excess)))
 }
 
 // missesOfMeans are those of filling in each column with its mean.

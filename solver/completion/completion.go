@@ -29,8 +29,9 @@ type Problem struct {
 	// Standardize fits each column in units of its own standard deviation. Center
 	// then takes out only the columns' means, and does so unless it is false. The
 	// radius and the errors are in those units, but the model predicts the values.
-	// Nil means no if Radius is given or PSD is set, and otherwise only if that
-	// predicts held-out entries clearly better.
+	// Nil means no if Radius is given or PSD is set, and is otherwise chosen from the
+	// columns' spreads and the held-out entries. A centered column that is constant
+	// but for a few entries gets no factors, and Gap is over matrices that are 0 there.
 	Standardize *bool
 }
 

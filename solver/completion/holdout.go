@@ -10,7 +10,10 @@ import (
 const (
 	heldShare  = 10 // one cell in this many
 	enoughHeld = 1000
-	mostFolds  = 4
+	// usualFolds are enough to choose a radius. Fewer than fewestJudged cells in all say
+	// little of any one column, so where the columns are in doubt the folds go on until then.
+	usualFolds   = 4
+	fewestJudged = 500
 )
 
 // fold is the cells' weights with some held out, at weight 0.
@@ -19,16 +22,16 @@ type fold struct {
 	held   []int32
 }
 
-// holdOut returns one fold for a large problem, and up to mostFolds for a small
-// one. A cell is never held out if it is the last of its row or column, since no
-// radius would predict it.
-func holdOut(ctx context.Context, c *cells, seed uint64) (folds []fold) {
+// holdOut returns one fold for a large problem, and more for a small one, which
+// gives fewest cells if it can. A cell is never held out if it is the last of its
+// row or column, since no radius would predict it.
+func holdOut(ctx context.Context, c *cells, seed uint64, fewest int) (folds []fold) {
 	turns, degrees := drawTurns(ctx, c, seed), make([]int32, c.N)
 	c.each(ctx, func(_, i, j int) {
 		degrees[i]++
 		degrees[j]++
 	})
-	for turn, held := uint8(0), 0; turn < heldShare && held < enoughHeld && len(folds) < mostFolds; turn++ {
+	for turn, held := uint8(0), 0; turn < heldShare && held < enoughHeld && (len(folds) < usualFolds || held < fewest); turn++ {
 		f, left := fold{weight: slices.Clone(c.count)}, slices.Clone(degrees)
 		c.each(ctx, func(cell, i, j int) {
 			if turns[cell] == turn && left[i] > 1 && left[j] > 1 && (i != j || left[i] > 2) {

@@ -43,16 +43,44 @@ type searcher struct {
 // search chooses a price, and whatever the problem leaves open of the form.
 func search(ctx context.Context, c *cells, p Problem, seed uint64) (choice, error) {
 	own, counts := c.measure(c.count)
-	s := &searcher{c, holdOut(ctx, c, seed), own, seed}
 	standard, open := form{center: p.Center == nil || *p.Center, standardize: true}, p.Standardize == nil
-	if !open && *p.Standardize || open && s.folds == nil && own.disparity(counts) > unlikeSpreads {
+	asked, mixed, fewest := !open && *p.Standardize, open && own.mixed(counts), 0
+	if asked || mixed {
+		fewest = fewestJudged
+	}
+	s := &searcher{c, holdOut(ctx, c, seed, fewest), own, seed}
+	if asked || open && s.folds == nil && (mixed || own.disparity(counts) > unlikeSpreads) {
 		return s.walk(ctx, standard)
 	}
 	best, err := s.chooseCenter(ctx, p.Center)
 	if err != nil || !open || s.folds == nil {
 		return best, err
 	}
-	return s.challenge(ctx, best, standard, own.disparity(counts))
+	if mixed && len(s.folds[0].held) < enoughHeld {
+		return s.presume(ctx, best, standard)
+	}
+	disparity := own.disparity(counts)
+	if len(best.misses) < fewestJudged && (disparity > unlikeSpreads || harm(s.duels(best.misses, s.missesOfMeans())) > 0) {
+		s.folds = holdOut(ctx, c, seed, fewestJudged)
+		if best, err = s.chooseCenter(ctx, p.Center); err != nil {
+			return best, err
+		}
+	}
+	return s.challenge(ctx, best, standard, disparity)
+}
+
+// presume takes the standardized form for a small table in mixed units, where a few lucky
+// cells can flatter the plain one. That must win by more than luck, and harm no column.
+func (s *searcher) presume(ctx context.Context, plain choice, standard form) (choice, error) {
+	other, err := s.walk(ctx, standard)
+	if err != nil {
+		return plain, err
+	}
+	luck := math.Exp(luckOfOneCell / math.Sqrt(float64(len(plain.misses))))
+	if errorRatio(s.duels(other.misses, plain.misses)) > clearRatio*luck && harm(s.duels(plain.misses, s.missesOfMeans())) == 0 {
+		return plain, nil
+	}
+	return other, nil
 }
 
 // challenge tries the standardized form if the plain one is in doubt. That changes
@@ -115,6 +143,7 @@ func (s *searcher) walk(ctx context.Context, f form) (choice, error) {
 	best.error, best.misses = s.heldOutError(refiners)
 	best.price, best.start = math.Inf(1), best.error
 
+	path := []choice{best} // each better than the last
 	stalls, step, clearRise := 0, priceStep, 1.002
 	if len(s.folds) > 1 { // few cells make a rough estimate
 		clearRise = 1.05
@@ -130,7 +159,7 @@ func (s *searcher) walk(ctx context.Context, f form) (choice, error) {
 			now.w = refiners[0].w
 			now.error, now.misses = s.heldOutError(refiners)
 			if now.cost() > clearRise*best.cost() {
-				return best, nil
+				return s.safest(path), nil
 			}
 		}
 		monitor.From(ctx).Progress("choosing the radius", math.Log(price/first)/math.Log(lowestPrice))
@@ -143,9 +172,24 @@ func (s *searcher) walk(ctx context.Context, f form) (choice, error) {
 		}
 		if now.cost() < best.cost() {
 			best, best.w = now, now.w.Leading(now.w.Rank)
+			if !f.standardize || len(s.folds) == 1 { // only the best is a candidate
+				path = path[:0]
+			}
+			path = append(path, best)
 		}
 	}
-	return best, nil
+	return s.safest(path), nil
+}
+
+// safest is the first choice on a path whose error is within one standard error of the last's.
+func (s *searcher) safest(path []choice) choice {
+	best := path[len(path)-1]
+	for _, c := range path[:len(path)-1] {
+		if !s.surelyWorse(c.misses, best.misses) {
+			return c
+		}
+	}
+	return best
 }
 
 // follow moves towards the optimum for a price, unless it is near. It starts

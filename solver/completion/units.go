@@ -4,6 +4,9 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 )
 
 // form is what is done to the values before a low-rank matrix is fitted to them.
@@ -59,7 +62,47 @@ func (c *cells) standardized(ctx context.Context, weight []float64, center bool)
 		s.spread += off * off / 2
 		s.squares += (s.mean[e.cell] + off) * (s.mean[e.cell] + off)
 	}
+	if center {
+		s.setApart(c.nearlyConstant())
+	}
 	return s
+}
+
+// A column is nearly constant if at most mostExceptions entries, and one in exceptionShare, differ from its usual value.
+const mostExceptions, exceptionShare = 10, 20
+
+// nearlyConstant marks the columns that owe their spread to a handful of entries.
+// Factors would fit those by chance, and spoil the rest, which the mean nearly hits.
+func (c *cells) nearlyConstant() []bool {
+	usual, lead := make([]float64, c.N), make([]int, c.N)
+	for cell, j := range c.Column { // Boyer and Moore's majority vote
+		if lead[j] == 0 {
+			usual[j] = c.mean[cell]
+		}
+		if lead[j]--; usual[j] == c.mean[cell] {
+			lead[j] += 2
+		}
+	}
+	total, exceptions, marks := make([]int, c.N), make([]int, c.N), make([]bool, c.N)
+	for cell, j := range c.Column {
+		if total[j]++; c.mean[cell] != usual[j] {
+			exceptions[j]++
+		}
+	}
+	for j := range marks {
+		marks[j] = exceptions[j] > 0 && exceptions[j] <= min(mostExceptions, total[j]/exceptionShare)
+	}
+	return marks
+}
+
+// setApart leaves standardized columns to their means. Their errors stay in the objective, as part of spread.
+func (c *cells) setApart(columns []bool) {
+	for cell, j := range c.Column {
+		if columns[j] {
+			c.spread += c.count[cell] * c.mean[cell] * c.mean[cell] / 2
+			c.mean[cell], c.units.scale[j] = 0, 0
+		}
+	}
 }
 
 // divide puts a difference in the units of column j. A column without spread is all 0.
@@ -85,6 +128,9 @@ const (
 	fewestMeasured = 6
 	// These are about the disparity where half of the columns have twice the spread of the rest, and ten times.
 	unlikeSpreads, unlikeUnits = 1.5, 25
+	// mixedVariance is a little more than where half of the columns have ten times the spread
+	// of the rest, or where their means are four spreads apart.
+	mixedVariance = 6
 )
 
 // disparity is the columns' mean variance times their mean inverse variance, which is 1 if all are alike.
@@ -97,4 +143,18 @@ func (u *units) disparity(counts []float64) float64 {
 		}
 	}
 	return variance * inverse / max(1, total*total)
+}
+
+// mixed says whether the variance of all the values dwarfs that of the typical column,
+// which it does if the columns' spreads or their means are far apart.
+func (u *units) mixed(counts []float64) bool {
+	var freedom, logs, within float64
+	for j, count := range counts {
+		square := u.scale[j] * u.scale[j]
+		if within += count * square; count > 2 && square > 0 { // two values can be close by chance
+			freedom, logs = freedom+count-1, logs+(count-1)*math.Log(square*count/(count-1))
+		}
+	}
+	_, between := stat.PopMeanVariance(u.shift, counts)
+	return u.disparity(counts) > unlikeUnits || freedom > 0 && between+within/floats.Sum(counts) > mixedVariance*math.Exp(logs/freedom)
 }

@@ -67,6 +67,58 @@ func TestNoColumnIsClearlyWorseThanItsMean(t *testing.T) {
 	}
 }
 
+// worstColumn is the highest ratio of a column's error on hidden entries to that of its mean.
+func worstColumn(m *Model, seen, hidden []entry) (worst float64) {
+	for j := range m.Columns {
+		_, known := inColumn(seen, j)
+		column, values := inColumn(hidden, j)
+		worst = max(worst, rmse(m, column)/math.Sqrt(stat.MomentAbout(2, values, stat.Mean(known, nil), nil)))
+	}
+	return worst
+}
+
+func TestSmallTablesAreNotClearlyWorseThanTheirMeans(t *testing.T) {
+	const rows, draws = 30, 20 // each hidden cell is drawn many times, so that no mean is right by luck
+	for seed := range uint64(60) {
+		rng := rand.New(rand.NewPCG(seed, 5))
+		columns, share, traits := 2+rng.IntN(4), 0.4+0.3*rng.Float64(), normal(rng, rows, 1)
+		var seen, hidden []entry
+		for j := range columns {
+			unit, level, load := math.Exp(float64(seed%3)*rng.NormFloat64()), math.Pow(30, float64(rng.IntN(3))), rng.NormFloat64()
+			for i := range rows {
+				to, count := &hidden, draws
+				if rng.Float64() < share {
+					to, count = &seen, 1
+				}
+				for range count {
+					*to = append(*to, entry{i, j, unit * (level + load*traits.At(i, 0) + rng.NormFloat64())})
+				}
+			}
+		}
+		p := Problem{Entries: table(rows, columns, seen)}
+		r := solve(t, p, Settings{})
+		if checkAnswer(t, p, r); !(worstColumn(r.Model, seen, hidden) <= 1.2) {
+			t.Errorf("seed %d: a column's error is %.3g times its mean's (standardized: %v)", seed, worstColumn(r.Model, seen, hidden), r.Standardized)
+		}
+	}
+}
+
+func TestNearlyConstantColumnIsLeftToItsMean(t *testing.T) {
+	const rows = 100
+	others, hidden := survey(rows, []float64{1, 50, 2500}, []float64{2, 2, 2}, 1)
+	seen := append(slices.Clone(others), entry{0, 3, 9}, entry{0, 3, 12}, entry{1, 3, 5})
+	for i := 2; i < rows; i += 2 {
+		seen, hidden = append(seen, entry{i, 3, 7}), append(hidden, entry{i + 1, 3, 7})
+	}
+	r := solve(t, Problem{Entries: table(rows, 4, seen)}, Settings{})
+	if worst := worstColumn(r.Model, seen, hidden); !(worst <= 1+1e-9) {
+		t.Errorf("a column's error is %.3g times its mean's", worst)
+	}
+	// Each of its entries adds ½ to the objective on average, and the gap is that of the other columns.
+	r.Objective -= float64(len(seen)-len(others)) / 2
+	checkAnswer(t, Problem{Entries: table(rows, 4, others)}, r)
+}
+
 // asScores turns a standardized fit into what it must be: the plain fit of the columns' z-scores.
 func asScores(t *testing.T, p Problem, r *Result) (Problem, *Model) {
 	var scores []entry
