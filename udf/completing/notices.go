@@ -22,7 +22,7 @@ func (c *completeCall) noteQuestion(ctx context.Context, entries *ratings.Table,
 	}
 	if result.Standardized && c.Problem.Standardize == nil {
 		c.noted.standardized.Do(func() {
-			monitor.Noticef(ctx, "the columns are predicted better in units of their own spread, so the radius, the objective and the errors "+
+			monitor.Noticef(ctx, "the columns were fitted in units of their own spread, so the radius, the objective and the errors "+
 				"are in standard deviations; pass standardize := true or false to choose")
 		})
 	}
