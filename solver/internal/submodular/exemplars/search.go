@@ -70,7 +70,7 @@ func (s *Search) Start(items []int) error {
 		f, within, rows := s.Sample(count, items)
 		part, forced := NewSearch(s.ctx, f, within, s.rng), len(within.Forced)
 		part.Offer(f.space.All[forced:][:len(items)])
-		if err := part.improve(nil, usualEffort/3); err != nil {
+		if err := part.improve(nil, max(usualEffort/3, part.effortForPicks())); err != nil {
 			return err
 		}
 		items, s.rehearsed = vectors.Gather(rows, part.best.picks[forced:]), true
@@ -98,12 +98,16 @@ const usualEffort = 40 << 30
 // Improve searches until a round gains little, or the rounds have cost too much. hints are candidates for the first.
 func (s *Search) Improve(hints []int) error {
 	if s.rehearsed { // all that is left is what the sample missed
-		return s.improve(hints, usualEffort)
+		return s.improve(hints, max(3*usualEffort/2, s.effortForPicks()/3))
 	}
-	// The effort is so many comparisons of each row with each pick, or with few picks so many for each row, within bounds.
-	const perPick, perRow = 6, 5000
-	scan := s.f.space.Len * s.f.space.PairWork()
-	return s.improve(hints, max(usualEffort, min(2*usualEffort, perRow*scan), perPick*len(s.best.picks)*scan))
+	const perRow = 5000 // comparisons, where the picks are few
+	return s.improve(hints, max(usualEffort, min(2*usualEffort, perRow*s.f.space.Len*s.f.space.PairWork()), s.effortForPicks()))
+}
+
+// effortForPicks is a few comparisons of each row with each pick, since many picks need more rounds than the usual effort buys.
+func (s *Search) effortForPicks() int {
+	const passes = 6
+	return passes * len(s.best.picks) * s.f.space.Len * s.f.space.PairWork()
 }
 
 func (s *Search) improve(hints []int, effort int) error {
