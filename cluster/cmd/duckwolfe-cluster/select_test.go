@@ -66,13 +66,16 @@ func TestSelectOptions(t *testing.T) {
 			", objective := 'probabilistic', user_col := 'who', item_col := 'title', weight_col := 'w'"},
 		"saturated within quotas": {ratings, "--k 6 --objective saturated --cap 7 --items items.parquet --category_col genre --quota 2",
 			"6, items := 'items.parquet', category_col := 'genre', quota := 2", ", objective := 'saturated', cap := 7"},
+		"lists of categories": {ratings, "--k 6 --items items.parquet --category_col tags --quota 2",
+			"6, items := 'items.parquet', category_col := 'tags', quota := 2", ""},
 		"budget": {ratings, "--items items.parquet --cost_col price --budget 9 --category_col genre --quota_col most",
 			"items := 'items.parquet', cost_col := 'price', budget := 9, category_col := 'genre', quota_col := 'most'", ""},
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := onPrism(t)
 			f.shard(5, c.query)
-			f.sql("COPY (SELECT i AS film, i // 50 AS genre, 1.5 + i %% 3 AS price, 2 + genre AS most FROM range(1, 250) t(i)) TO 'items.parquet'")
+			f.sql("COPY (SELECT i AS film, i // 50 AS genre, 1.5 + i %% 3 AS price, 2 + genre AS most, " +
+				"[i %% 4, 4 + i %% 5] AS tags FROM range(1, 250) t(i)) TO 'items.parquet'")
 			f.job("select --sample 300 --tasks 5 --partitions 2 " + c.flags)
 			f.matchesSQL("sample := 300", c.limits, c.scoring)
 		})
@@ -123,6 +126,15 @@ func TestSideTablesMatchAsInSQL(t *testing.T) {
 			f.matchesSQL("sample := 300", "4, items := 'items.parquet'", "")
 			f.refuses("select --k 4 --items others.parquet"+files, "items matches no id")
 		})
+	}
+}
+
+func TestNoticesAreLogged(t *testing.T) {
+	f := onPrism(t)
+	f.shard(1, "SELECT film AS item, person AS user FROM ("+ratings+") WHERE person < 30")
+	_, stderr, err := f.command("select --k 2 --method greedy --T 5" + files)
+	if err != nil || !strings.Contains(stderr, "does not use T") || !strings.Contains(stderr, "was taken as the user") {
+		t.Errorf("%v: %s", err, stderr)
 	}
 }
 

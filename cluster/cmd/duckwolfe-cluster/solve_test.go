@@ -99,6 +99,6 @@ func TestChosenRadiusIsReported(t *testing.T) {
 func TestDecimalFeaturesAndClasses(t *testing.T) {
 	f := onPrism(t)
 	f.shard(2, "SELECT a::DECIMAL(9, 3) AS a, [b::DECIMAL(30, 20)] AS b, if(y > 1, 2.50, 1.00) AS y FROM ("+points+")")
-	f.job("solve --target y --radius 2 --sample 5000 --loss logistic")
-	f.fitsAsSQL("sample := 5000", "'y', 2, loss := 'logistic'")
+	f.job("solve --target y --radius 2 --sample 5000 --loss logistic --positive 1")
+	f.fitsAsSQL("sample := 5000", "'y', 2, loss := 'logistic', positive := 1")
 }

@@ -108,6 +108,8 @@ func readColumn(ctx context.Context, f *shards.File, at int, kind call.RoleKind)
 	switch {
 	case err != nil || kind == call.AsIs:
 		return whole, err
+	case kind != call.AsNumber && whole.DataType().ID() == arrow.LIST: // of categories, or their quotas
+		return shards.TextLists(whole.(*array.List))
 	case kind != call.AsNumber:
 		return shards.Texts(whole)
 	}

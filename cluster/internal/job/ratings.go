@@ -33,6 +33,7 @@ type ratingsFormat struct {
 	// fields are the user's columns, by role. Without a value, every value is 1.
 	fields             []arrow.Field
 	hasValue, weighted bool
+	names              call.ColumnNames
 }
 
 // findRatings gives the places of the columns to read, by role.
@@ -42,6 +43,7 @@ func findRatings(f *shards.File, o *call.Options) (format ratingsFormat, columns
 	if err != nil {
 		return format, nil, err
 	}
+	format.names = names
 	_, format.hasValue = names["value"]
 	_, format.weighted = names["weight"]
 	format.fields = make([]arrow.Field, len(request.Roles()))

@@ -23,6 +23,7 @@ type selectJob struct {
 	objective  selection.Objective
 	call       *call.SelectCall
 	candidates *call.Candidates
+	shape      call.Shape
 	// partitions is 0 unless the user gave it.
 	partitions int
 	// namesItems is true if the call has ids to match with the input's, and matched once that is done.
@@ -44,6 +45,7 @@ func (j *job) selectSteps(o *call.Options) (_ []flow.Step, err error) {
 	if s.format, j.columns, err = findRatings(j.first, o); err != nil {
 		return nil, err
 	}
+	s.shape = call.NewShape(o)
 	if s.candidates, err = call.ParseCandidates(o); err != nil {
 		return nil, err
 	}
@@ -152,6 +154,7 @@ func (s *selectJob) pick(ctx context.Context, call *flow.Call) error {
 	}
 	var picks []string
 	if ratings.Users > 0 {
+		ctx := withNotices(ctx, append(s.shape.OfNames(s.format.names), s.shape.OfRows(s.format.names, ratings), s.call.Idle)...)
 		problem, err := s.problem(ctx, ratings)
 		if err != nil {
 			return err

@@ -137,6 +137,7 @@ func (s *solveJob) mergeSamples(_ context.Context, messages [][]byte) ([]byte, e
 
 // fit solves on the merged sample.
 func (s *solveJob) fit(ctx context.Context, call *flow.Call) error {
+	ctx = withNotices(ctx, s.call.Idle...)
 	scan, sample, err := s.gather(call.Messages)
 	if err != nil {
 		return err

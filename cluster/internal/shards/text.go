@@ -42,6 +42,17 @@ func Texts(values arrow.Array) (*array.String, error) {
 	return texts.NewStringArray(), nil
 }
 
+// TextLists is Texts for the elements of lists.
+func TextLists(lists *array.List) (arrow.Array, error) {
+	texts, err := Texts(lists.ListValues())
+	if err != nil {
+		return nil, err
+	}
+	data := lists.Data()
+	return array.MakeFromData(array.NewData(arrow.ListOf(texts.DataType()), data.Len(), data.Buffers(),
+		[]arrow.ArrayData{texts.Data()}, data.NullN(), data.Offset())), nil
+}
+
 const outOfRange = "\x00"
 
 func printer(values arrow.Array) func(row int) string {
