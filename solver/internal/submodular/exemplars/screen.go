@@ -33,8 +33,8 @@ func (s *Search) screen(users sample, pool []int, count int) []int {
 // takeTurns lists the best row of each kind, then the second best, and so on. Rows that tie are taken for copies.
 func takeTurns(rows []int, scores []float64, kind func(row int) int, count int) []int {
 	type entry struct {
-		score     float64
-		row, turn int
+		score float64
+		row   int
 	}
 	entries, turns := make([]entry, len(rows)), map[int]int{}
 	for i, row := range rows {

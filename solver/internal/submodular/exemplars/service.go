@@ -194,15 +194,6 @@ func (s *service) byCell(rows []int) (places, starts []int) {
 	return places, starts[:len(s.picks)+2]
 }
 
-// losses is what taking away each pick alone would cost the rows.
-func (f *Function) losses(s *service) []float64 {
-	losses := make([]float64, len(s.picks)+1)
-	for row, near := range s.rows {
-		losses[s.cell(row)] += float64(f.weights[row] * (float64(near.cost[1]) - float64(near.cost[0])))
-	}
-	return losses[:len(s.picks)]
-}
-
 // ruinous is a cost at which one row alone would make any set worse than this one.
 // Stopping there keeps far-away picks from swamping the digits of near ones.
 func (f *Function) ruinous(s *service, row int) float32 {
