@@ -72,7 +72,7 @@ func (c *VectorsCollector) Add(batch arrow.RecordBatch, from, to int) error {
 	}
 	lists, ok := columns[1].(array.ListLike)
 	if !ok || !column.IsNumeric(lists.ListValues().DataType()) {
-		return errors.New("the vector column must be a LIST or ARRAY of numbers")
+		return errors.New("the vector column must be a LIST or ARRAY of numbers: cast it, or name another with vector_col")
 	}
 	var (
 		rowIDs           ids.Column

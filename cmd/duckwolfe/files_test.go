@@ -72,3 +72,23 @@ func TestAnEqualsSignGetsAHint(t *testing.T) {
 func TestAScriptInWindows1252(t *testing.T) {
 	mustContain(t, runIn(t, t.TempDir(), "SELECT upper('caf\xe9');", "-csv").stdout, "CAFÉ")
 }
+
+func TestAFailureUsesUpOnce(t *testing.T) {
+	for _, name := range []string{"t.xlsx", "t.csv"} {
+		folder := t.TempDir()
+		got := runIn(t, folder, strings.ReplaceAll(`.once FILE
+			FROM range(1000);
+			.once FILE
+			SELECT 7 AS kept;
+			.once FILE
+			FROM missing;
+			SELECT 8 AS unrelated;
+			.once new_FILE
+			FROM missing;
+			SELECT sum(kept) AS total, count(*) AS n FROM duckwolfe_read('FILE');`, "FILE", name), "-csv", "-bail=false")
+		mustContain(t, got.stdout, "unrelated\n8\n", "total,n\n7,1\n")
+		if _, err := os.Stat(filepath.Join(folder, "new_"+name)); err == nil {
+			t.Errorf("a failed statement left new_%s", name)
+		}
+	}
+}

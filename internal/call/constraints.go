@@ -55,6 +55,9 @@ func (o *Options) Constraints() ConstraintTable {
 			return nil
 		}
 	}
+	if rows.NumRows() == 0 {
+		o.Notices = append(o.Notices, "constraints has no rows, so it constrains nothing: check the query that makes it, or leave it out")
+	}
 	byName := map[string]*namedConstraint{}
 	for row := range int(rows.NumRows()) {
 		text := func(field int) (string, bool) {
@@ -96,7 +99,23 @@ func (o *Options) Constraints() ConstraintTable {
 		slices.SortFunc(c.terms, func(a, b namedTerm) int { return strings.Compare(a.variable, b.variable) })
 		table = append(table, *c)
 	}
+	if name, variable, found := table.repeated(); found {
+		o.Notices = append(o.Notices, fmt.Sprintf("constraint %q has %q on several rows, whose coefficients are added up: "+
+			"if a join repeated them, keep one row for each name and variable", name, variable))
+	}
 	return table
+}
+
+// repeated finds a variable that is twice in one constraint.
+func (t ConstraintTable) repeated() (name, variable string, found bool) {
+	for _, c := range t {
+		for i := 1; i < len(c.terms); i++ {
+			if c.terms[i].variable == c.terms[i-1].variable {
+				return c.name, c.terms[i].variable, true
+			}
+		}
+	}
+	return "", "", false
 }
 
 func (c *namedConstraint) addTerm(variable string, hasVariable bool, coefficient *float64) error {

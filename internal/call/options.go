@@ -21,6 +21,8 @@ type Options struct {
 	stage    Stage
 	given    map[string]value
 	err      error
+	// Notices is what the arguments read so far call for.
+	Notices []string
 }
 
 type value struct {

@@ -78,19 +78,24 @@ func mentions(name string, choices []string) bool {
 
 func (s Shape) byPosition(role int) bool { return s.named[s.roles[role].Option] == nil }
 
+// misplaced finds a role whose column has the name of another.
+func (s Shape) misplaced(names ColumnNames) (role int, found bool) {
+	user, item, value := names[s.roles[0].Name], names[s.roles[1].Name], names[s.roles[2].Name]
+	switch {
+	case s.kind.Needs().Graph || s.roles[0].Option == rowIDs.Name: // a matrix may lie either way
+		return 0, false
+	case s.byPosition(0) && (isOneOf(user, "item") || isOneOf(user, valueWords...) || isOneOf(user, itemWords...) && isOneOf(item, userWords...)):
+		return 0, true
+	}
+	return 1, s.byPosition(1) && (isOneOf(item, "user", "distance") || isOneOf(item, valueWords...) || isOneOf(value, "item"))
+}
+
 // OfNames gives the notices that the names of the columns call for.
 func (s Shape) OfNames(names ColumnNames) (notices []string) {
-	user, item, value := names[s.roles[0].Name], names[s.roles[1].Name], names[s.roles[2].Name]
-	taken := func(column string, role int) {
+	value := names[s.roles[2].Name]
+	if role, found := s.misplaced(names); found {
 		notices = append(notices, fmt.Sprintf("the column %q was taken as the %s, by its position: "+
-			"if it is not, name the columns with user_col, item_col and value_col", column, s.roles[role].Name))
-	}
-	switch {
-	case s.kind.Needs().Graph:
-	case s.byPosition(0) && (isOneOf(user, "item") || isOneOf(user, valueWords...) || isOneOf(user, itemWords...) && isOneOf(item, userWords...)):
-		taken(user, 0)
-	case s.byPosition(1) && (isOneOf(item, "user", "distance") || isOneOf(item, valueWords...) || isOneOf(value, "item")):
-		taken(item, 1)
+			"if it is not, name the columns with user_col, item_col and value_col", names[s.roles[role].Name], s.roles[role].Name))
 	}
 
 	if !plainName.MatchString(value) {
@@ -114,14 +119,30 @@ func (s Shape) OfNames(names ColumnNames) (notices []string) {
 	return notices
 }
 
-// OfRows gives a notice if the rows look like a matrix with a column for each item, and else nothing.
-// The first two of those are then read as the item and the value, so the items are numbers.
+// OfRelevance gives a notice if the relevance column is named like something of which less is better, and else nothing.
+func OfRelevance(name string) string {
+	rank := mentions(name, []string{"rank"}) && !mentions(name, []string{"reciprocal", "page", "ts"})
+	if !plainName.MatchString(strings.TrimLeft(name, "_")) || !rank && !mentions(name, distanceWords) ||
+		mentions(name, valueWords) || mentions(name, closenessWords) {
+		return ""
+	}
+	return fmt.Sprintf("the column %q is read as a relevance, of which more is better: "+
+		"if less is, pass a CTE with 1 / (1 + %s) AS relevance in its place", name, statements.QuoteName(name))
+}
+
+// OfRows gives a notice if the source looks like a matrix, or the wrong ones of its columns seem to be read, and else nothing.
 func (s Shape) OfRows(names ColumnNames, r *arrowio.Ratings) string {
-	user, item, value, unused := names[s.roles[0].Name], names[s.roles[1].Name], names[s.roles[2].Name], names.Many(Unused)
 	rows := r.Rows - r.Skipped
 	if r.Sampled {
 		rows = r.Table.Rows()
 	}
+	return cmp.Or(s.ofMatrix(names, r, rows), s.ofUnused(names, rows == r.Table.Users && rows >= tellingRows))
+}
+
+// ofMatrix gives a notice if the rows look like a matrix with a column for each item, and else nothing.
+// The first two of those are then read as the item and the value, so the items are numbers.
+func (s Shape) ofMatrix(names ColumnNames, r *arrowio.Ratings, rows int) string {
+	user, item, value, unused := names[s.roles[0].Name], names[s.roles[1].Name], names[s.roles[2].Name], names.Many(Unused)
 	rowEach := rows == r.Table.Users && rows > 0 && r.Rows > 1
 	noIDs := r.Table.Users <= fewLevels && r.Table.Items <= fewLevels && rows > r.Table.Users*r.Table.Items
 	if !s.byPosition(1) || !s.byPosition(2) || value == "" || s.kind.Needs().Graph || !rowEach && !noIDs ||

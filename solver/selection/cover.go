@@ -39,6 +39,10 @@ func Cover(ctx context.Context, problem Problem, goal Goal, settings Settings) (
 	if err != nil {
 		return nil, err
 	}
+	asked := r.reported(target)
+	if goal.Target != nil { // target is rounded up to a value that a set can have
+		asked = *goal.Target
+	}
 	s := polish.NewSearch(ctx, cover.F, r.limits)
 	var most polish.Answer
 	if s.Cover(cover.Goal, nil) {
@@ -48,7 +52,7 @@ func Cover(ctx context.Context, problem Problem, goal Goal, settings Settings) (
 			return nil, err
 		}
 		if r.prover.Bound() < target {
-			return nil, r.beyondReach(target, most)
+			return nil, r.beyondReach(asked, target, most)
 		}
 		s.Cover(cover.Goal, most.Items)
 	}
@@ -58,10 +62,10 @@ func Cover(ctx context.Context, problem Problem, goal Goal, settings Settings) (
 	case err != nil:
 		return nil, err
 	case len(result.Best) == 0 && result.Complete:
-		return nil, r.beyondReach(target, most)
+		return nil, r.beyondReach(asked, target, most)
 	case len(result.Best) == 0:
 		return nil, fmt.Errorf("found no set within the limits that reaches the target of %.10g, but could not decide whether there is one; "+
-			"the best found reaches %.10g: ease the target or the limits, %s", r.reported(target), r.reported(most.Value), searchLonger)
+			"the best found reaches %.10g: ease the target or the limits, %s", asked, r.reported(most.Value), searchLonger)
 	}
 	r.noteTimeLimit(result)
 	items := result.Best[0].Solution
@@ -126,7 +130,7 @@ func (r *run) mostValuable() (polish.Answer, error) {
 	return best[0], nil
 }
 
-func (r *run) beyondReach(target float64, most polish.Answer) error {
+func (r *run) beyondReach(asked, target float64, most polish.Answer) error {
 	best, reach := "most", fmt.Sprintf("is %.10g", r.reported(most.Value))
 	if r.traits.Negated {
 		best = "least"
@@ -135,5 +139,5 @@ func (r *run) beyondReach(target float64, most polish.Answer) error {
 		reach = fmt.Sprintf("lies between %.10g, which a set has, and %.10g", r.reported(most.Value), r.reported(min(target, r.prover.Bound())))
 	}
 	return fmt.Errorf("the target of %.10g is beyond reach: the %s that can be reached within the limits %s: ease the target or the limits",
-		r.reported(target), best, reach)
+		asked, best, reach)
 }

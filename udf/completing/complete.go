@@ -38,7 +38,7 @@ func (s *entrySink) finish(ctx context.Context) (*arrowio.Ratings, error) {
 	return s.entries.Get(func() (*arrowio.Ratings, error) {
 		entries, err := s.Finish(ctx)
 		if err == nil {
-			s.shape.NoteMatrix(ctx, s.names, entries)
+			s.shape.NoteRows(ctx, s.names, entries)
 		}
 		return entries, err
 	})

@@ -18,12 +18,15 @@ import (
 
 var Diversify = bridge.Solver(call.Diversify, call.ParseDiversifyCall, scanRelevant, solveDiversify)
 
-func scanRelevant(_ context.Context, o *call.Options) (func(call.ColumnNames) (*relevantSink, error), error) {
+func scanRelevant(ctx context.Context, o *call.Options) (func(call.ColumnNames) (*relevantSink, error), error) {
 	// A sample would leave out the most relevant rows, so only the memory limit stops the scan.
 	collect := arrowio.VectorsOptions{Relevance: true, MaxValues: math.MaxInt}
 	items, err := call.ParseCandidates(o)
 	return func(names call.ColumnNames) (*relevantSink, error) {
-		_, scored := names["relevance"]
+		relevance, scored := names["relevance"]
+		if notice := call.OfRelevance(relevance); notice != "" {
+			monitor.From(ctx).Notice(notice)
+		}
 		return &relevantSink{vectorsSink: newVectorsSink(collect, names, items), scored: scored}, nil
 	}, err
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/internal/cli/render"
 	"github.com/duckwolfe/duckwolfe/internal/cli/result"
+	"github.com/duckwolfe/duckwolfe/internal/files/atomicfile"
 	"github.com/duckwolfe/duckwolfe/internal/files/xlsx"
 )
 
@@ -31,6 +32,9 @@ func (s *session) out() io.Writer {
 
 // print fits a table to a terminal, and leaves nothing out of a file or pipe unless told to.
 func (s *session) print(answer result.Result) error {
+	if err := s.clearOnce(); err != nil {
+		return err
+	}
 	if s.book != nil {
 		return s.printed(render.AddSheet(s.book, answer, s.style))
 	}
@@ -49,16 +53,51 @@ func (s *session) print(answer result.Result) error {
 }
 
 func (s *session) printText(text string) error {
-	_, err := io.WriteString(s.out(), text)
 	if s.book != nil {
+		_, err := io.WriteString(s.out(), text)
+		return err
+	} else if err := s.clearOnce(); err != nil {
 		return err
 	}
+	_, err := io.WriteString(s.out(), text)
 	return s.printed(err)
+}
+
+// awaited is the state of .once, whose file keeps what it held until there is a result for it.
+type awaited struct {
+	created string // the file's full path, if it is new
+	echoed  string
+	cleared bool
+}
+
+// clearOnce empties the file of .once for its result.
+func (s *session) clearOnce() error {
+	if s.once == nil || s.once.cleared {
+		return nil
+	}
+	s.once.cleared = true
+	info, err := s.file.Stat()
+	if err == nil && info.Mode().IsRegular() {
+		err = s.file.Truncate(0)
+	}
+	if err == nil {
+		_, err = io.WriteString(s.file, s.once.echoed)
+	}
+	return err
+}
+
+// abandonOnce ends the effect of .once after a failure, which is the error to report, and leaves the file as it was.
+func (s *session) abandonOnce() {
+	created := s.once.created
+	s.once, s.book = nil, nil
+	if _ = s.closeOutput(); created != "" {
+		_ = os.Remove(created)
+	}
 }
 
 // printed ends the effect of .once.
 func (s *session) printed(err error) error {
-	if s.once {
+	if s.once != nil {
 		return errors.Join(err, s.closeOutput())
 	}
 	return err
@@ -69,33 +108,48 @@ func (s *session) redirect(args []string, once bool) error {
 	if err := s.closeOutput(); err != nil || len(args) == 0 || args[0] == "stdout" {
 		return err
 	}
-	file, err := s.create(args[0])
-	if s.file, s.once = file, once && err == nil; err == nil && extension(args[0]) == ".xlsx" {
+	flag := os.O_TRUNC
+	if once {
+		flag = 0
+	}
+	file, created, err := s.create(args[0], flag)
+	if err != nil {
+		return err
+	}
+	if s.file = file; once {
+		s.once = &awaited{created: created}
+	}
+	if extension(args[0]) == ".xlsx" {
 		s.book = xlsx.NewWriter(file)
 	}
-	return err
+	return nil
 }
 
-func (s *session) create(path string) (*os.File, error) {
-	path, err := s.permit(context.Background(), path)
-	if err != nil {
-		return nil, err
+// create opens a file for writing, and gives its full path too if it is new.
+func (s *session) create(path string, flag int) (file *os.File, created string, err error) {
+	if path, err = s.permit(context.Background(), path); err != nil {
+		return nil, "", err
 	}
 	target, targetErr := os.Stat(path)
 	if database, err := os.Stat(s.db.path); err == nil && targetErr == nil && os.SameFile(target, database) {
-		return nil, fmt.Errorf("%s is the open database: name another file", path)
+		return nil, "", fmt.Errorf("%s is the open database: name another file", path)
 	}
-	return os.Create(path)
+	if errors.Is(targetErr, os.ErrNotExist) {
+		created, _ = atomicfile.Resolve(path)
+	}
+	file, err = os.OpenFile(path, os.O_RDWR|os.O_CREATE|flag, 0o666)
+	return file, created, err
 }
 
 func (s *session) closeOutput() error {
+	err := s.clearOnce()
 	file, book := s.file, s.book
-	if s.file, s.book, s.once, s.fileUsed = nil, nil, false, false; file == nil {
+	if s.file, s.book, s.once, s.fileUsed = nil, nil, nil, false; file == nil {
 		return nil
 	} else if book != nil {
-		return errors.Join(book.Close(), file.Close())
+		return errors.Join(err, book.Close(), file.Close())
 	}
-	return file.Close()
+	return errors.Join(err, file.Close())
 }
 
 func isTerminal(stream any) bool {

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -114,7 +115,7 @@ func (s *session) savePlot(c *chart.Chart, path string) error {
 	if err := imageFormats[extension(path)](c, &image); err != nil {
 		return err
 	}
-	file, err := s.create(path)
+	file, _, err := s.create(path, os.O_TRUNC)
 	if err != nil {
 		return err
 	}

@@ -32,7 +32,7 @@ type session struct {
 	maxRows, maxWidth    int // 0 leaves it to the terminal
 	timer, echo, bail    bool
 	file                 *os.File     // takes the place of stdout
-	once                 bool         // for one result only
+	once                 *awaited     // if the file is for one result only
 	book                 *xlsx.Writer // if the file is a workbook
 	stdoutUsed, fileUsed bool         // it has had a result
 
@@ -116,15 +116,21 @@ func (s *session) script(ctx context.Context, name string, text io.Reader) error
 func isCommand(line string) bool { return strings.HasPrefix(strings.TrimSpace(line), ".") }
 
 // step runs a statement or a dot command.
-func (s *session) step(ctx context.Context, text string) error {
-	if s.echo {
+func (s *session) step(ctx context.Context, text string) (err error) {
+	defer func() {
+		if _, quitting := errors.AsType[quit](err); err != nil && !quitting && s.once != nil {
+			s.abandonOnce()
+		}
+	}()
+	if s.echo && s.once != nil && s.book == nil {
+		s.once.echoed += render.EscapeLines(text) + "\n"
+	} else if s.echo {
 		fmt.Fprintln(s.out(), render.EscapeLines(text))
 	}
 	if isCommand(text) {
 		return s.command(ctx, text)
 	}
-	text, err := s.spoolStdin(text)
-	if err != nil {
+	if text, err = s.spoolStdin(text); err != nil {
 		return err
 	}
 	start := time.Now()

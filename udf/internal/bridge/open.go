@@ -44,6 +44,9 @@ func (d *Database) open(arguments []arrow.Array, row int) (int64, error) {
 		parse, c.solve = f.parse, f.solve
 	}
 	c.value, err = parse(c.ctx, o)
+	for _, notice := range o.Notices {
+		monitor.From(c.ctx).Notice(notice)
+	}
 	return s.keep(c), Blame(c.function, cmp.Or(o.Err(), err))
 }
 

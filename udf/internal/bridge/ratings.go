@@ -39,8 +39,8 @@ func (s Ratings) Finish(ctx context.Context, moreItems ...string) (*arrowio.Rati
 // Shape tells the user, once for a scan, of the signs that its source is in another shape.
 type Shape struct {
 	call.Shape
-	names  sync.Once
-	matrix atomic.Bool
+	names sync.Once
+	rows  atomic.Bool
 }
 
 func NewShape(o *call.Options) *Shape { return &Shape{Shape: call.NewShape(o)} }
@@ -52,12 +52,12 @@ func (s *Shape) Note(ctx context.Context, names call.ColumnNames, r *arrowio.Rat
 			monitor.From(ctx).Notice(notice)
 		}
 	})
-	s.NoteMatrix(ctx, names, r)
+	s.NoteRows(ctx, names, r)
 }
 
-// NoteMatrix looks only for a matrix with a column for each item.
-func (s *Shape) NoteMatrix(ctx context.Context, names call.ColumnNames, r *arrowio.Ratings) {
-	if notice := s.OfRows(names, r); notice != "" && !s.matrix.Swap(true) {
+// NoteRows looks only for a matrix with a column for each item, and for columns that should not be left unused.
+func (s *Shape) NoteRows(ctx context.Context, names call.ColumnNames, r *arrowio.Ratings) {
+	if notice := s.OfRows(names, r); notice != "" && !s.rows.Swap(true) {
 		monitor.From(ctx).Notice(notice)
 	}
 }
