@@ -92,7 +92,12 @@ func (p *printer) use(object types.Object) {
 	case *types.Func:
 		p.line("var _ %s = %s", p.text(object.Type()), name)
 	case *types.TypeName:
-		p.useType(name, object.Type())
+		t := object.Type()
+		if generic, ok := t.(*types.Named); ok && generic.TypeParams() != nil {
+			t = must(types.Instantiate(nil, t, slices.Repeat([]types.Type{types.Typ[types.Int]}, generic.TypeParams().Len()), true))
+			name = p.text(t)
+		}
+		p.useType(name, t)
 	}
 }
 
