@@ -33,3 +33,12 @@ func TestALateralKScansOnce(t *testing.T) {
 		t.Errorf("read %d rows of 300, and picked %d of 6 (%v)", scanned.Load(), picks, err)
 	}
 }
+
+// DuckDB 1.5 gives such sources one scan, so this is not in tests/sql.
+func TestALateralSourceMayChangeItsShape(t *testing.T) {
+	got := mustQuery(t, open(t), `SELECT n, len(weights) FROM range(1, 4) t(n),
+		(WITH powers AS (SELECT [sin(i) ^ k FOR k IN range(1, n + 1)] AS v, cos(i) AS y FROM range(90) s(i)) FROM sfw_run('powers', 'y', n)) ORDER BY n`)
+	if want := "1 | 2\n2 | 3\n3 | 4"; got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}

@@ -123,7 +123,7 @@ func TestHelp(t *testing.T) {
 	const disagreements = `
 		WITH ours AS (SELECT name, [a.name FOR a IN arguments] FROM duckwolfe_functions()),
 		defined AS (SELECT function_name, parameters FROM duckdb_functions()
-			WHERE regexp_matches(function_name, '^(scg_|sfw_|duckwolfe_functions$|duckwolfe_read$)'))
+			WHERE regexp_matches(function_name, '^(scg_|sfw_|duckwolfe_functions$|duckwolfe_read$|duckwolfe_notices$)'))
 		(FROM ours EXCEPT FROM defined) UNION ALL (FROM defined EXCEPT FROM ours)`
 	if got := succeed(t, "", "-jsonlines", "-c", disagreements); got != "" {
 		t.Errorf("duckwolfe_functions() and DuckDB's catalog differ on %s", got)
