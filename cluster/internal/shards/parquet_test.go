@@ -74,7 +74,10 @@ func TestEnumsAreText(t *testing.T) {
 	root := schema.MustGroup(schema.NewGroupNode("", parquet.Repetitions.Required, schema.FieldList{schema.MustPrimitive(node, err)}, -1))
 	var data bytes.Buffer
 	writer := file.NewParquetWriter(&data, root)
-	group := writer.AppendRowGroup()
+	group, err := writer.AppendRowGroupChecked()
+	if err != nil {
+		t.Fatal(err)
+	}
 	column, err := group.NextColumn()
 	if err != nil {
 		t.Fatal(err)
