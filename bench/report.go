@@ -84,7 +84,7 @@ func (t target) judge(ours, peer measurement) (goals, missed string) {
 	check(t.extraSeconds, ours.Seconds <= peer.Seconds+t.extraSeconds, "time", "≤ %g s more", t.extraSeconds)
 	check(t.memoryRatio, ours.PeakMB <= t.memoryRatio*peer.PeakMB, "memory", "memory ≤ %g×", t.memoryRatio)
 	check(t.memoryMB, ours.PeakMB <= t.memoryMB, "memory", "≤ %g MB", t.memoryMB)
-	check(t.valueAtLeast, ours.Value >= (t.valueAtLeast-rounding)*peer.Value, "value", "value ≥ %g×", t.valueAtLeast)
+	check(t.valueAtLeast, ours.Value >= (t.valueAtLeast-rounding)*peer.Value, "value", "value ≥ %.4g×", t.valueAtLeast)
 	check(t.valueAtMost, ours.Value <= (t.valueAtMost+rounding)*peer.Value, "value", "value ≤ %g×", t.valueAtMost)
 	return strings.Join(all, ", "), strings.Join(failed, ", ")
 }

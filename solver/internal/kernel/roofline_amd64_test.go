@@ -61,16 +61,18 @@ func BenchmarkRoofline(b *testing.B) {
 	chosen, queries, hasAVX512 := FirstRows(columns/PanelWidth), ones[float32](TileQueries*dimension), wide
 	tileOfDots := func() { Dots(tile, columns, queries, panels) }
 	distances := func() { Distances(tile, columns, &points, &points, panels, chosen) }
+	const stride, packedRows = 104, 48
+	gram, packed := make([]float64, stride*stride), ones[float64](packedRows*stride)
+	addGram := func() { AddGram(gram, packed, stride) }
 	wide = false
+	arithmetic("AddGram", packedRows*stride*(stride+8), 4, peak.Multiply, addGram)
 	arithmetic("Dots", 2*TileQueries*columns*dimension, 8, peak.Multiply, tileOfDots)
 	arithmetic("Distances", 2*TileRows*columns*dimension, 8, peak.Multiply, distances)
 	if wide = hasAVX512; wide {
+		arithmetic("AddGram-AVX512", packedRows*stride*(stride+8), 8, peak.MultiplyWide, addGram)
 		arithmetic("Dots-AVX512", 2*TileQueries*columns*dimension, 16, peak.MultiplyWide, tileOfDots)
 		arithmetic("Distances-AVX512", 2*TileRows*columns*dimension, 16, peak.MultiplyWide, distances)
 	}
-	const stride, packedRows = 104, 48
-	gram, packed := make([]float64, stride*stride), ones[float64](packedRows*stride)
-	arithmetic("AddGram", packedRows*stride*(stride+8), 4, peak.Multiply, func() { AddGram(gram, packed, stride) })
 
 	const items = 20_000
 	x, y, reached := ones[float64](items), ones[float64](items), make([]int32, items)
