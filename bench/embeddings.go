@@ -1,14 +1,11 @@
 package main
 
 import (
-	"bufio"
 	"compress/gzip"
 	"database/sql"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"math"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -34,7 +31,7 @@ func init() {
 				if err := c.prepare(w); err != nil {
 					return err
 				}
-				return w.vectors(c.data+".f32", "SELECT v FROM '${DATA}/"+c.data+".parquet'")
+				return w.lists(c.data+".f32", "SELECT v FROM '${DATA}/"+c.data+".parquet'")
 			},
 			ours: solveOnce("duckwolfe", fmt.Sprintf(`WITH held AS (FROM '${DATA}/%s.parquet' WHERE id < %d)
 				SELECT value, seconds FROM scg_exemplars_run('held', %d)`, c.data, c.rows, c.k)),
@@ -78,7 +75,7 @@ func generateHits(w workspace) error {
 		SELECT i // 100 AS query, i % 100 AS id, [(hash(query * 384 + d) % 16)::FLOAT + (hash(-1 - (query * 20 + id % 20) * 384 - d) % 16)::FLOAT
 			+ (hash(i * 384 + d + (1 << 30)) % 8)::FLOAT - 18.5 FOR d IN range(384)] AS v, (hash(-i) % 10000 / 1e4)::FLOAT AS relevance
 		FROM range(200000) t(i)`),
-		w.vectors("hits.f32", "SELECT list_prepend(relevance, v) FROM '${DATA}/hits.parquet'"))
+		w.lists("hits.f32", "SELECT list_prepend(relevance, v) FROM '${DATA}/hits.parquet'"))
 }
 
 func convertDigits(w workspace) error {
@@ -124,31 +121,5 @@ func convertFashion(w workspace) error {
 		_, err = db.Exec(fmt.Sprintf(`COPY (FROM read_csv('%s.csv', delim = '|', header = false, columns = {id: 'INTEGER', v: 'FLOAT[]'}))
 			TO '%[1]s' (FORMAT parquet, ROW_GROUP_SIZE 8192)`, escape(path)))
 		return err
-	})
-}
-
-// vectors is raw for a query of one column of FLOAT[], which is far quicker than a row for each number.
-func (w workspace) vectors(name, query string) error {
-	return w.create(name, func(db *sql.DB, path string) error {
-		rows, err := db.Query(w.expand(query))
-		if err != nil {
-			return err
-		}
-		defer rows.Close()
-		file, err := os.Create(path)
-		if err != nil {
-			return err
-		}
-		out := bufio.NewWriter(file)
-		for err == nil && rows.Next() {
-			var vector []any
-			err = rows.Scan(&vector)
-			bytes := out.AvailableBuffer()
-			for _, value := range vector {
-				bytes = binary.LittleEndian.AppendUint32(bytes, math.Float32bits(value.(float32)))
-			}
-			_, _ = out.Write(bytes) // Flush reports it
-		}
-		return errors.Join(err, rows.Err(), out.Flush(), file.Close())
 	})
 }

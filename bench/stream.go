@@ -1,12 +1,7 @@
 package main
 
 import (
-	"bufio"
-	"database/sql"
-	"encoding/binary"
-	"errors"
 	"fmt"
-	"os"
 	"strings"
 	"time"
 )
@@ -77,25 +72,5 @@ func generateClicks(w workspace) error {
 	if err != nil {
 		return err
 	}
-	return w.create("clicks.i32", func(db *sql.DB, path string) error {
-		rows, err := db.Query(w.expand("SELECT list_append(map_keys(m), -1 - y) FROM '${DATA}/clicks.parquet'"))
-		if err != nil {
-			return err
-		}
-		defer rows.Close()
-		file, err := os.Create(path)
-		if err != nil {
-			return err
-		}
-		out := bufio.NewWriter(file)
-		for err == nil && rows.Next() {
-			var row any
-			err = rows.Scan(&row)
-			numbers, _ := row.([]any)
-			for _, number := range numbers {
-				_, _ = out.Write(binary.LittleEndian.AppendUint32(out.AvailableBuffer(), uint32(number.(int32)))) // Flush reports it
-			}
-		}
-		return errors.Join(err, rows.Err(), out.Flush(), file.Close())
-	})
+	return w.lists("clicks.i32", "SELECT list_append(map_keys(m), -1 - y) FROM '${DATA}/clicks.parquet'")
 }

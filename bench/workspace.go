@@ -112,3 +112,29 @@ func (w workspace) raw(name, query string, bits int) error {
 		return errors.Join(err, out.Flush(), file.Close())
 	})
 }
+
+// lists is raw for a query of one column of FLOAT[] or INTEGER[], which is far quicker than a row for each number.
+func (w workspace) lists(name, query string) error {
+	return w.create(name, func(db *sql.DB, path string) error {
+		rows, err := db.Query(w.expand(query))
+		if err != nil {
+			return err
+		}
+		defer rows.Close()
+		file, err := os.Create(path)
+		if err != nil {
+			return err
+		}
+		out := bufio.NewWriter(file)
+		for err == nil && rows.Next() {
+			var list []any
+			err = rows.Scan(&list)
+			bytes := out.AvailableBuffer()
+			for _, value := range list {
+				bytes, _ = binary.Append(bytes, binary.LittleEndian, value) // it fails only for a type of no fixed size
+			}
+			_, _ = out.Write(bytes) // Flush reports it
+		}
+		return errors.Join(err, rows.Err(), out.Flush(), file.Close())
+	})
+}
