@@ -8,7 +8,6 @@
 //	/* solved */         a relation with a row for each solve: duckwolfe_per, duckwolfe_types and duckwolfe_result
 //	/* applied */        a relation with a row for each of the source's: duckwolfe_source, a STRUCT, and duckwolfe_result
 //	/* per if grouped */ selects from the relation that follows, less its column per unless the call has per_col
-//	/* pass on */        its arguments, as those of a call
 //	/* as a struct */    its arguments, as a STRUCT
 //	/* in order */       an ORDER BY on the column per, which more keys may follow
 //
@@ -70,8 +69,6 @@ func fill(comment string, f *call.Function) string {
 		})
 	case "/* per if grouped */":
 		return "SELECT COLUMNS(lambda c: c <> 'per' OR per_col IS NOT NULL) FROM"
-	case "/* pass on */":
-		return join(f.Arguments, func(a call.Argument) string { return fmt.Sprintf("%s := %[1]s", statements.QuoteName(a.Name)) })
 	case "/* as a struct */":
 		return structOf(f, func(call.Argument) bool { return true })
 	case "/* solved */":

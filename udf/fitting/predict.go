@@ -142,7 +142,7 @@ func (m *savedModels) predict(ctx context.Context, out []prediction, classes []*
 	n := len(out)
 	values, null := make([]float64, len(classes)*n), make([]bool, len(classes)*n) // class by class
 	for k, model := range classes {
-		predictor, err := model.matched.Get(func() (*training.Predictor, error) { return model.Match(reading, column.TypeName) })
+		predictor, err := model.matched.Get(func() (*training.Predictor, error) { return model.Match(reading) })
 		if err == nil {
 			err = predictor.Predict(values[k*n:][:n], null[k*n:][:n], reading, from)
 		}

@@ -49,7 +49,7 @@ func openFitScan(ctx context.Context, o *call.Options) (func(call.ColumnNames) (
 	}
 	options := training.Options{Classify: fit.Loss(o.Text("loss")).Classifies(), Sample: o.Int("sample"), Seed: o.Seed(),
 		Features: o.Texts("features"), Streaming: o.Function.Has("stream") && o.Flag("stream"),
-		Grouped: o.Given(call.PerOption), TypeName: column.TypeName, Encode: o.Flag("encode"),
+		Grouped: o.Given(call.PerOption), Encode: o.Flag("encode"),
 		ManyClasses: fit.Loss(o.Text("loss")) == fit.Softmax, Positive: o.Positive(), Folded: o.Given("fold_col")}
 	if !o.Given("target") {
 		return nil, call.ErrNoTarget
@@ -172,9 +172,7 @@ func (s *fitSink) finish(ctx context.Context) (*training.Collected, error) {
 			monitor.Noticef(ctx, "%q has %d classes in %d rows, as if it were a number or an id: for a number, use the loss squared",
 				s.scan.Target, classes, done.Held)
 		}
-		if done.Skipped > 0 {
-			monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", done.Skipped, done.Rows)
-		}
+		bridge.NoteSkipped(ctx, done.Skipped, done.Rows)
 		if done.Sampled() && done.Streamed == nil && !s.scan.audits {
 			monitor.Noticef(ctx, "sampled %d of %d rows; the objective and the gap speak of the sample", done.Held, done.Rows-done.Skipped)
 		}

@@ -7,6 +7,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/naming"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 )
 
 // choose finds the feature columns.
@@ -22,7 +23,7 @@ func (s *Scan) choose(fields []arrow.Field) (sources []source, err error) {
 		case index < 0:
 			return nil, fmt.Errorf("features names the column %q, which the source does not have", name)
 		case s.kindOf(fields[index]) == unusable:
-			return nil, notUsable(fields[index], s.TypeName(fields[index]))
+			return nil, notUsable(fields[index])
 		}
 		add(index)
 	}
@@ -49,7 +50,7 @@ func (s *Scan) kindOf(field arrow.Field) kind {
 	switch {
 	case !s.Encode:
 		return kindOf(field.Type)
-	case s.TypeName(field) == "NULL":
+	case isUntyped(field):
 		return number
 	}
 	return encodedKindOf(field.Type)
@@ -63,12 +64,16 @@ func (s *Scan) advice() string {
 	return ""
 }
 
-func notUsable(field arrow.Field, typeName string) error {
+// isUntyped reports a column of SQL's type NULL, as against one whose type we cannot read.
+func isUntyped(field arrow.Field) bool { return column.TypeName(field) == "NULL" }
+
+func notUsable(field arrow.Field) error {
 	fix := "cast it"
 	if encodedKindOf(field.Type) != unusable {
 		fix = "fit with encode := true, cast it, or turn a category into one feature for each value with MAP {category: 1}"
 	}
-	return fmt.Errorf("the feature %q is %s but must be a number, or a LIST, ARRAY or MAP of numbers: %s", field.Name, typeName, fix)
+	return fmt.Errorf("the feature %q is %s but must be a number, or a LIST, ARRAY or MAP of numbers: %s",
+		field.Name, column.TypeName(field), fix)
 }
 
 // LeftOut gives a notice for each reason why some columns are not among a summary's features.

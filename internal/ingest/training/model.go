@@ -8,6 +8,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/naming"
+	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 	"github.com/duckwolfe/duckwolfe/solver/fit"
 )
@@ -37,15 +38,15 @@ type term struct {
 	texts   ids.Map[int32]  // the same, for keys that are text
 }
 
-// Match finds the column behind each feature of a model. typeName is as in [Options].
-func (m *Model) Match(r *Reading, typeName func(arrow.Field) string) (*Predictor, error) {
+// Match finds the column behind each feature of a model.
+func (m *Model) Match(r *Reading) (*Predictor, error) {
 	fields := r.batch.Fields
 	columns := new(ids.Map[int])
 	for i, field := range fields {
 		columns.Set(naming.Fold(field.Name), i)
 	}
 	if m.Codings != nil {
-		return m.matchEncoded(r, columns, typeName)
+		return m.matchEncoded(r, columns)
 	}
 	p, terms := &Predictor{loss: m.Loss}, map[int]*term{}
 	for i, feature := range m.Features {
@@ -69,12 +70,12 @@ func (m *Model) Match(r *Reading, typeName func(arrow.Field) string) (*Predictor
 			}
 		}
 		switch field := fields[column]; {
-		case typeName(field) == "NULL":
+		case isUntyped(field):
 			t.weights = []float64{0}
 		case kindOf(field.Type) == unusable:
-			return nil, notUsable(field, typeName(field))
+			return nil, notUsable(field)
 		case !t.add(kindOf(field.Type), element, whole, m.Weights[i]):
-			return nil, notSuited(feature, field.Name, typeName(field))
+			return nil, notSuited(feature, field)
 		}
 	}
 	return p, nil
@@ -87,9 +88,9 @@ func noSuchColumn(feature string) error {
 	return fmt.Errorf("the model has the feature %q, but the source has no such column: add it, under that name", feature)
 }
 
-func notSuited(feature, column, typeName string) error {
+func notSuited(feature string, field arrow.Field) error {
 	return fmt.Errorf("the model's feature %q does not suit the column %q, which is %s: give it the type that it had in the fit",
-		feature, column, typeName)
+		feature, field.Name, column.TypeName(field))
 }
 
 // locate finds a feature as a whole column, or as column[element].

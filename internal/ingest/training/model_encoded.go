@@ -63,7 +63,7 @@ func (c Coding) locate(feature string, columns *ids.Map[int]) (column int, eleme
 	return locate(feature, columns)
 }
 
-func (m *Model) matchEncoded(r *Reading, columns *ids.Map[int], typeName func(arrow.Field) string) (*Predictor, error) {
+func (m *Model) matchEncoded(r *Reading, columns *ids.Map[int]) (*Predictor, error) {
 	p, terms := &Predictor{loss: m.Loss}, map[int]*encodedTerm{}
 	for i, feature := range m.Features {
 		if feature == Intercept {
@@ -80,10 +80,10 @@ func (m *Model) matchEncoded(r *Reading, columns *ids.Map[int], typeName func(ar
 			terms[column], p.encoded = t, append(p.encoded, t)
 		}
 		if !t.addCoded(m.Codings[i], field, element, whole, m.Weights[i]) && t.unsuited == nil {
-			t.unsuited = notSuited(feature, field.Name, typeName(field))
+			t.unsuited = notSuited(feature, field)
 		}
 		// An unknown type looks all NULL, and must not pass for that.
-		if t.unsuited != nil && field.Type.ID() == arrow.NULL && typeName(field) != "NULL" {
+		if t.unsuited != nil && field.Type.ID() == arrow.NULL && !isUntyped(field) {
 			return nil, t.unsuited
 		}
 	}

@@ -108,13 +108,13 @@ func (d *decoder) open(p *Page, b *Batch) error {
 	case d.Classify && isText(t):
 		d.target.whole, d.target.leaves, d.target.values = b.Target, b.Target, nil
 		d.target.markNulls(p.skip, 0)
-	case kindOf(t) == number || d.TypeName(b.TargetField) == "NULL":
+	case kindOf(t) == number || isUntyped(b.TargetField):
 		if views, err = append(views, &d.target), d.target.read(d.Target, b.Target); err != nil {
 			return err
 		}
 	default:
 		return fmt.Errorf("the target %q is %s but must be numeric: cast it, or use the loss logistic or squared_hinge for two texts, and softmax for more",
-			d.Target, d.TypeName(b.TargetField))
+			d.Target, column.TypeName(b.TargetField))
 	}
 	for _, v := range views {
 		v.markNulls(p.skip, 0)

@@ -45,8 +45,6 @@ type Options struct {
 	Grouped bool
 	// MaxBytes is the most memory for all the rows held. 0 means 4 GiB.
 	MaxBytes int
-	// TypeName, if set, names a column's type in errors.
-	TypeName func(arrow.Field) string
 }
 
 // Batch is some source rows, as columns of one length.
@@ -115,9 +113,6 @@ type key struct {
 func NewScan(options Options) *Scan {
 	s := &Scan{Options: options}
 	s.MaxBytes, s.Classify = cmp.Or(s.MaxBytes, 4<<30), s.Classify || s.ManyClasses
-	if s.TypeName == nil {
-		s.TypeName = func(f arrow.Field) string { return f.Type.String() }
-	}
 	s.passing.Store(options.Streaming)
 	return s
 }
