@@ -131,14 +131,15 @@ func (j *job) newtonStep(p *point, need accuracy) error {
 
 // towards is the position a share of the way to another.
 func (p position) towards(other position, share float64) position {
-	moved := func(from, to []float64) []float64 {
-		from = slices.Clone(from)
-		for i := range from {
-			from[i] += share * (to[i] - from[i])
-		}
-		return from
+	return position{towards(p.u, other.u, share), towards(p.free, other.free, share)}
+}
+
+func towards(from, to []float64, share float64) []float64 {
+	from = slices.Clone(from)
+	for i := range from {
+		from[i] += share * (to[i] - from[i])
 	}
-	return position{moved(p.u, other.u), moved(p.free, other.free)}
+	return from
 }
 
 // refit fits p again after the domain has changed, from a position within it.

@@ -4,10 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // PathSettings say how to fit a [Path]. Zero values take defaults.
@@ -102,71 +99,6 @@ func (s PathSettings) Validate(problem Problem) error {
 	}
 	problem.Radius = 1
 	return problem.Validate()
-}
-
-// follow fits all the rows at each radius, from the fits before it.
-func (j *job) follow(radii []float64, v *validation) ([]PathPoint, error) {
-	var (
-		p       point
-		earlier [2]position // the fits at the last radius, and at the one before
-		points  = make([]PathPoint, len(radii))
-		fitter  = v.summary.on(j.ctx, v.summary.rows)
-		blurred = v.whole.weight > 0
-		g       = goal{tolerance: j.settings.Tolerance, mostSteps: mostNewtonSteps}
-	)
-	fitter.sketch = v.summary.sketch
-	for k := 0; k < len(radii); {
-		j.progress("path", float64(k)/float64(len(radii)))
-		if err := fitter.resize(j.ctx, radii[k]); err != nil {
-			return nil, fmt.Errorf("at the radius %v: %w", radii[k], err)
-		}
-		from := fitter.foresee(earlier, radii[:k])
-		fitter.lasting = true
-		status, err := fitter.refit(&p, from, g)
-		if err != nil {
-			return nil, err
-		}
-		weights, intercepts := fitter.form().reported(&p)
-		const blurShare = 1e-3 // of the gap that is allowed
-		if blurred && v.whole.blur(weights) > blurShare*g.tolerance*p.objective {
-			fitter, p, blurred = j.on(j.ctx, j.rows), point{}, false
-			continue
-		}
-		points[k] = PathPoint{Radius: radii[k], Weights: nonZeroEntries(weights), Intercepts: intercepts,
-			Objective: p.objective, Gap: p.gap, Status: status, HeldOut: math.NaN(), HeldOutError: math.NaN()}
-		earlier, k = [2]position{p.position, earlier[0]}, k+1
-	}
-	return points, nil
-}
-
-// foresee guesses the fit at the job's radius from those at the last two of some smaller radii.
-func (j *job) foresee(earlier [2]position, radii []float64) position {
-	n := len(radii)
-	if n == 0 {
-		return j.form().origin()
-	}
-	last := j.within(earlier[0])
-	// One Newton step is exact for the squared loss, and a fit that does not fill its radius stays where it is.
-	if n == 1 || j.loss == Squared || j.Cut != nil || j.Domain != L1 && j.Domain != L2 || j.size(last.u) < radii[n-1]*(1-1e-9) {
-		return last
-	}
-	const farthest = 3
-	ahead := (j.Radius - radii[n-1]) / (radii[n-1] - radii[n-2])
-	if !(ahead > 0 && ahead < farthest) {
-		return last
-	}
-	guess := last.towards(earlier[1], -ahead)
-	for variable, value := range last.u {
-		if j.Domain == L1 && value*guess.u[variable] <= 0 {
-			guess.u[variable] = 0
-		}
-	}
-	size := j.size(guess.u)
-	if size == 0 {
-		return last
-	}
-	floats.Scale(j.Radius/size, guess.u)
-	return guess
 }
 
 func nonZeroEntries(values []float64) []Entry {

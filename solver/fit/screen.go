@@ -78,18 +78,41 @@ func nonZeros(values []float64) (count int) {
 	return count
 }
 
+// keep copies the listed columns. Those that the screen has already come from there, since each other costs a miss of the cache.
 func (s *screen) keep(wide *job, kept []int) error {
 	n, width := wide.rows.len(), len(kept)
-	rows := Rows{Features: width, Dense: make([][]float64, n), Target: wide.rows.Target, Weight: wide.rows.Weight}
-	if cap(s.values) < n*width {
-		s.values = hugepages.Make[float64](n * min(2*width, wide.features/leastSaving))
+	var (
+		old              [][]float64
+		held, from, news []int // places in kept, and for those that are held, in the old rows
+	)
+	for place, feature := range kept {
+		if before, found := slices.BinarySearch(s.kept, feature); found {
+			old, held, from = s.rows.Dense, append(held, place), append(from, before)
+		} else {
+			news = append(news, place)
+		}
 	}
+	if len(s.values) < n*width {
+		s.values = hugepages.Uncleared[float64](n * min(2*width, wide.features/leastSaving))
+	}
+	rows := Rows{Features: width, Dense: make([][]float64, n), Target: wide.rows.Target, Weight: wide.rows.Weight}
 	s.job, s.kept, s.at = wide.on(wide.ctx, rows), kept, point{}
 	s.features, s.screened, s.Names = width, true, nil
 	s.centre, s.deviations = picked(nil, wide.centre, kept), picked(nil, wide.deviations, kept)
-	return parallel.Ranges(wide.ctx, n, block, func(_, from, to int) {
-		for i := from; i < to; i++ {
-			rows.Dense[i] = picked(s.values[i*width:][:0:width], wide.rows.Dense[i], kept)
+	return parallel.Ranges(wide.ctx, n, block, func(_, first, end int) {
+		var saved []float64 // a row may lie where it did
+		for i := first; i < end; i++ {
+			row, source := s.values[i*(len(s.values)/n):][:width], wide.rows.Dense[i]
+			if old != nil {
+				saved = picked(saved, old[i], from)
+			}
+			for k, place := range held {
+				row[place] = saved[k]
+			}
+			for _, place := range news {
+				row[place] = source[kept[place]]
+			}
+			rows.Dense[i] = row
 		}
 	})
 }

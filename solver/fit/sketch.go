@@ -30,7 +30,7 @@ func (j *job) newSketch() (*sketch, error) {
 	}
 	n, width := j.rows.len(), j.features
 	s := &sketch{make([][]int16, n), make([]float64, width), make([]float64, width)}
-	codes := hugepages.Make[int16](n * width)
+	codes := hugepages.Uncleared[int16](n * width)
 	for i := range s.codes {
 		s.codes[i] = codes[i*width:][:width]
 	}
@@ -136,16 +136,15 @@ func (j *job) sumSketched(p *point, narrow *screen) error {
 func (s *sketch) addRows(totals []float64, left int, factors []float32) {
 	var (
 		space  [sketchColumns]float32
-		strips [fetchedRows][]int16
+		strips [2 * fetchedRows][]int16
 	)
 	partial := space[:len(totals)]
 	for from := 0; from < len(factors); from += fetchedRows {
-		rows := s.codes[from:min(from+fetchedRows, len(factors))]
+		rows, to := s.codes[from:min(from+len(strips), len(factors))], min(from+fetchedRows, len(factors))
 		for i, row := range rows {
 			strips[i] = row[left:][:len(totals)]
 		}
-		kernel.SumShortRows(partial, strips[:len(rows)], factors[from:])
-		if to := from + len(rows); to%block == 0 || to == len(factors) {
+		if kernel.SumShortRows(partial, strips[:len(rows)], factors[from:to]); to%block == 0 || to == len(factors) {
 			for k, sum := range partial {
 				totals[k] += float64(sum)
 			}

@@ -3,6 +3,8 @@ package training
 import (
 	"fmt"
 	"math/bits"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
 )
 
 // wholeBytes is how much of a source a sample holds before it starts to choose.
@@ -49,8 +51,12 @@ func (s *Scan) charge(p *Page) error {
 	return nil
 }
 
-// allocate gives room for the dense values of a page.
+// allocate gives room for the dense values of a page, which may hold anything.
 func (s *Scan) allocate(n int) []float64 {
+	const ownPages = 1 << 20
+	if n >= ownPages {
+		return hugepages.Uncleared[float64](n)
+	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.slab.Take(n)

@@ -48,12 +48,12 @@ func SumRows(signed, unsigned []float64, rows [][]float64, factors []float64) {
 	}
 }
 
-// SumShortRows adds Σ factors[i]·rows[i] to totals.
+// SumShortRows adds Σ factors[i]·rows[i] to totals. Up to as many further rows are fetched into the cache.
 func SumShortRows(totals []float32, rows [][]int16, factors []float32) {
-	done := 0
-	if factors = factors[:len(rows)]; vectorised {
+	done, next := 0, rows[len(rows)-len(factors):]
+	if rows = rows[:len(factors)]; vectorised {
 		done = len(totals) &^ 31
-		sumShortAVX2(totals[:done], rows, factors)
+		sumShortAVX2(totals[:done], rows, next, factors)
 	}
 	for i, row := range rows {
 		for j := done; j < len(totals); j++ {

@@ -12,7 +12,7 @@ func sumWideAVX2(signed []float64, unsigned []float64, rows [][]float64, factors
 func sumNarrowAVX2(signed []float64, unsigned []float64, rows [][]float64, factors []float64, column int, mask *[4]int64)
 
 //go:noescape
-func sumShortAVX2(totals []float32, rows [][]int16, factors []float32)
+func sumShortAVX2(totals []float32, rows [][]int16, next [][]int16, factors []float32)
 
 //go:noescape
 func gramTileAVX2(tile *float64, left *float64, right *float64, stride int, n int)

@@ -191,45 +191,49 @@ rowTest:
 	VZEROUPPER
 	RET
 
-// func sumShortAVX2(totals []float32, rows [][]int16, factors []float32)
-// Requires: AVX, AVX2, FMA3
-TEXT ·sumShortAVX2(SB), NOSPLIT, $0-72
+// func sumShortAVX2(totals []float32, rows [][]int16, next [][]int16, factors []float32)
+// Requires: AVX, AVX2, FMA3, MMX+
+TEXT ·sumShortAVX2(SB), NOSPLIT, $0-96
 	MOVQ totals_base+0(FP), AX
 	MOVQ totals_len+8(FP), CX
-	MOVQ factors_base+48(FP), DX
+	MOVQ factors_base+72(FP), DX
 	MOVQ rows_len+32(FP), BX
 	XORQ SI, SI
 	JMP  columnTest
 
 column:
 	MOVQ    rows_base+24(FP), DI
+	MOVQ    next_base+48(FP), R8
 	VMOVUPD (AX)(SI*4), Y0
 	VMOVUPD 32(AX)(SI*4), Y1
 	VMOVUPD 64(AX)(SI*4), Y2
 	VMOVUPD 96(AX)(SI*4), Y3
-	XORQ    R8, R8
+	XORQ    R9, R9
 	JMP     rowTest
 
 row:
-	MOVQ         (DI), R9
-	VBROADCASTSS (DX)(R8*4), Y4
-	VPMOVSXWD    (R9)(SI*2), Y5
+	MOVQ         (R8), R10
+	PREFETCHT1   (R10)(SI*2)
+	ADDQ         $0x18, R8
+	MOVQ         (DI), R10
+	VBROADCASTSS (DX)(R9*4), Y4
+	VPMOVSXWD    (R10)(SI*2), Y5
 	VCVTDQ2PS    Y5, Y5
 	VFMADD231PS  Y5, Y4, Y0
-	VPMOVSXWD    16(R9)(SI*2), Y5
+	VPMOVSXWD    16(R10)(SI*2), Y5
 	VCVTDQ2PS    Y5, Y5
 	VFMADD231PS  Y5, Y4, Y1
-	VPMOVSXWD    32(R9)(SI*2), Y5
+	VPMOVSXWD    32(R10)(SI*2), Y5
 	VCVTDQ2PS    Y5, Y5
 	VFMADD231PS  Y5, Y4, Y2
-	VPMOVSXWD    48(R9)(SI*2), Y5
+	VPMOVSXWD    48(R10)(SI*2), Y5
 	VCVTDQ2PS    Y5, Y5
 	VFMADD231PS  Y5, Y4, Y3
 	ADDQ         $0x18, DI
-	ADDQ         $0x01, R8
+	ADDQ         $0x01, R9
 
 rowTest:
-	CMPQ    R8, BX
+	CMPQ    R9, BX
 	JL      row
 	VMOVUPS Y0, (AX)(SI*4)
 	VMOVUPS Y1, 32(AX)(SI*4)

@@ -76,17 +76,28 @@ func (c *cholesky) extend(entering []int) bool {
 	if need := len(entering) * (2*len(c.free) + len(entering) + 1) / 2; len(c.spare) < need {
 		c.spare = make([]float64, need)
 	}
-	for count, j := range entering {
-		i := len(c.free)
-		row := c.spare[: i+1 : i+1]
-		known := c.forward(row, c.matrix.Row(j))
-		whole := c.diagonal[j] * (1 + c.extra)
-		pivot := whole - floats.Dot(known, known)
-		if !(pivot > whole*leastDamping/4) || count%32 == 31 && c.ctx.Err() != nil {
+	const together = 8 // rows that share each reading of the factor
+	for batch := range slices.Chunk(entering, together) {
+		var rows, sources [together][]float64
+		known := len(c.free)
+		for k, j := range batch {
+			rows[k], sources[k], c.spare = c.spare[:known+k+1:known+k+1], c.matrix.Row(j), c.spare[known+k+1:]
+		}
+		c.forward(rows[:len(batch)], sources[:], 0)
+		for k, j := range batch {
+			c.forward(rows[k:k+1], sources[k:], known)
+			i, row := known+k, rows[k]
+			whole := c.diagonal[j] * (1 + c.extra)
+			pivot := whole - floats.Dot(row[:i], row[:i])
+			if !(pivot > whole*leastDamping/4) {
+				return false
+			}
+			row[i] = math.Sqrt(pivot)
+			c.free, c.lower = append(c.free, j), append(c.lower, row)
+		}
+		if c.ctx.Err() != nil {
 			return false
 		}
-		row[i], c.spare = math.Sqrt(pivot), c.spare[i+1:]
-		c.free, c.lower = append(c.free, j), append(c.lower, row)
 	}
 	return true
 }
@@ -130,9 +141,11 @@ func rotateFour(rows *[4][]float64, from int, cos, sin []float64) {
 }
 
 func (c *cholesky) solve(d, g, normal []float64) error {
-	step := c.forward(c.step, g)
-	if normal != nil {
-		push := c.forward(c.push, normal)
+	step, push := c.step[:len(c.lower)], c.push[:len(c.lower)]
+	if normal == nil {
+		c.forward([][]float64{step}, [][]float64{g}, 0)
+	} else {
+		c.forward([][]float64{step, push}, [][]float64{g, normal}, 0)
 		kernel.AddScaled(step, -floats.Dot(step, push)/floats.Dot(push, push), push)
 	}
 	clear(d)
@@ -144,19 +157,23 @@ func (c *cholesky) solve(d, g, normal []float64) error {
 	return nil
 }
 
-// forward solves L·out = the free entries of v, a strip of rows at a time.
-func (c *cholesky) forward(out, v []float64) []float64 {
+// forward solves L·out = the free entries of v, for each out and its v, of which the entries before
+// first are known. It takes a strip of rows at a time, which stays in the nearest cache for all of them.
+func (c *cholesky) forward(outs, vs [][]float64, first int) {
 	const strip = 8
-	for from := 0; from < len(c.lower); from += strip {
-		to := min(from+strip, len(c.lower))
-		kernel.RowDots(out[from:to], c.lower[from:], out[:from])
-		for i := from; i < to; i++ {
-			row, rest := c.lower[i], v[c.free[i]]-out[i]
-			for k := from; k < i; k++ {
-				rest -= row[k] * out[k]
+	for from := first; from < len(c.lower); from += strip {
+		to, rows := min(from+strip, len(c.lower)), c.lower[from:]
+		for which, out := range outs {
+			kernel.RowDots(out[from:to], rows, out[:from])
+			rows = rows[:to-from] // the next strip has been fetched
+			for i, row := range rows {
+				own, solved := row[from:], out[from:from+i]
+				rest := vs[which][c.free[from+i]] - out[from+i]
+				for k, x := range solved {
+					rest -= own[k] * x
+				}
+				out[from+i] = rest / own[i]
 			}
-			out[i] = rest / row[i]
 		}
 	}
-	return out[:len(c.lower)]
 }

@@ -163,7 +163,7 @@ func sums(name string, parts int, masked bool) {
 // shortSums handles all the columns, whose number is a multiple of 32.
 func shortSums() {
 	const perVector = 8
-	build.TEXT("sumShortAVX2", build.NOSPLIT, "func(totals []float32, rows [][]int16, factors []float32)")
+	build.TEXT("sumShortAVX2", build.NOSPLIT, "func(totals []float32, rows, next [][]int16, factors []float32)")
 	build.Pragma("noescape")
 	totals, width, factors, n, column := base("totals"), length("totals"), base("factors"), length("rows"), build.GP64()
 	total := func(part int) operand.Mem {
@@ -171,13 +171,16 @@ func shortSums() {
 	}
 	build.XORQ(column, column)
 	while("column", column, width, perVector*unroll, func() {
-		rows, i, sum := base("rows"), build.GP64(), make([]reg.VecVirtual, unroll)
+		rows, next, i, sum := base("rows"), base("next"), build.GP64(), make([]reg.VecVirtual, unroll)
 		for part := range sum {
 			sum[part] = load(total(part))
 		}
 		build.XORQ(i, i)
 		while("row", i, n, 1, func() {
 			row, factor := build.GP64(), build.YMM()
+			build.MOVQ(operand.Mem{Base: next}, row)
+			build.PREFETCHT1(operand.Mem{Base: row, Index: column, Scale: 2})
+			build.ADDQ(operand.U8(header), next)
 			build.MOVQ(operand.Mem{Base: rows}, row)
 			build.VBROADCASTSS(operand.Mem{Base: factors, Index: i, Scale: 4}, factor)
 			for part := range sum {
