@@ -3,6 +3,10 @@ package activeset
 import (
 	"cmp"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
 
 // frugal says that variables are freed only at the minimum of a face, and only those that promise
@@ -64,4 +68,54 @@ func (w *walk) widen(admit bool) (widened bool) {
 	}
 	w.free = append(w.free, w.entering...)
 	return len(w.entering) > 0
+}
+
+// room is how much the sum may still grow.
+func (w *walk) room() float64 { return max(0, w.radius-floats.Norm(w.x, 1)) }
+
+// direction sets d to Newton's step on the face.
+func (w *walk) direction() error {
+	if w.landing = false; w.tight {
+		return w.level(w.d)
+	}
+	if err := w.system.solve(w.d, w.g, nil); err != nil || !w.frugal() {
+		return err
+	}
+	room, growth := w.room(), floats.Dot(w.sign, w.d)
+	if w.landing = growth > room; !w.landing {
+		return nil
+	}
+	// A step far beyond the ball would fix many variables that belong to the answer. This one ends at the minimum on its surface.
+	err := w.level(w.jump)
+	kernel.Scale(w.d, room/growth)
+	kernel.AddScaled(w.d, 1-room/growth, w.jump)
+	w.setGrowth(w.d, room)
+	return err
+}
+
+// level finds Newton's step among those that keep the sum.
+func (w *walk) level(d []float64) error {
+	// Working relative to the flattest variable keeps its long step from cancelling.
+	flattest := w.flattest()
+	floats.AddScaledTo(w.reduced, w.g, -w.g[flattest]*w.sign[flattest], w.sign)
+	err := w.system.solve(d, w.reduced, w.sign)
+	w.setGrowth(d, 0)
+	return err
+}
+
+// setGrowth makes a step change the sum by just so much, whatever the rounding.
+func (w *walk) setGrowth(d []float64, growth float64) {
+	flattest := w.flattest()
+	d[flattest] = 0
+	d[flattest] = w.sign[flattest] * (growth - floats.Dot(w.sign, d))
+}
+
+func (w *walk) flattest() int {
+	flattest := w.free[0]
+	for _, j := range w.free {
+		if w.damped[j] < w.damped[flattest] {
+			flattest = j
+		}
+	}
+	return flattest
 }

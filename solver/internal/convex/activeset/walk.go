@@ -19,6 +19,7 @@ type walk struct {
 	radius       float64
 	simplex      bool
 	tight        bool
+	landing      bool // the whole of the step d makes the sum tight
 	free         []int
 	entering     []int
 	damped       []float64
@@ -92,15 +93,20 @@ func (w *walk) move() (settled bool, err error) {
 		return false, err
 	}
 	reach, blocker := w.reach()
-	gain, err := w.gain(w.hd, w.d, reach)
-	if err != nil {
-		return false, err
+	// On an exact face dᵀHd is −gᵀd, so the product with H can wait until no jump has been found.
+	gain, foreseen := -reach*(1-reach/2)*floats.Dot(w.g, w.d), w.exact && !w.landing
+	if !foreseen {
+		gain, err = w.gain(w.hd, w.d, reach)
 	}
 	jumped := 0.0
-	if reach < 1 && (blocker >= 0 || !w.exact) {
-		if jumped, err = w.tryJumps(reach, gain); err != nil {
-			return false, err
-		}
+	if err == nil && reach < 1 && (blocker >= 0 || !w.exact) {
+		jumped, err = w.tryJumps(reach, gain)
+	}
+	if err == nil && foreseen && jumped == 0 {
+		gain, err = w.gain(w.hd, w.d, reach)
+	}
+	if err != nil {
+		return false, err
 	}
 	if max(reach, jumped) >= 1 {
 		w.trust = min(w.trust+0.5, 22)
@@ -121,24 +127,6 @@ func (w *walk) move() (settled bool, err error) {
 	return reach >= 1, w.ctx.Err()
 }
 
-func (w *walk) direction() error {
-	if !w.tight {
-		return w.system.solve(w.d, w.g, nil)
-	}
-	// Working relative to the flattest variable keeps its long step from cancelling.
-	flattest := w.free[0]
-	for _, j := range w.free {
-		if w.damped[j] < w.damped[flattest] {
-			flattest = j
-		}
-	}
-	floats.AddScaledTo(w.reduced, w.g, -w.g[flattest]*w.sign[flattest], w.sign)
-	err := w.system.solve(w.d, w.reduced, w.sign)
-	w.d[flattest] = 0
-	w.d[flattest] = -w.sign[flattest] * floats.Dot(w.sign, w.d)
-	return err
-}
-
 // reach is the share of the step that stays in the domain, and the variable
 // that ends it, or -1.
 func (w *walk) reach() (reach float64, blocker int) {
@@ -150,8 +138,8 @@ func (w *walk) reach() (reach float64, blocker int) {
 			}
 		}
 	}
-	if w.sign != nil && !w.tight {
-		room, growth := max(0, w.radius-floats.Norm(w.x, 1)), floats.Dot(w.sign, w.d)
+	if w.sign != nil && !w.tight && !w.landing {
+		room, growth := w.room(), floats.Dot(w.sign, w.d)
 		if growth*reach > room {
 			return room / growth, -1
 		}
@@ -183,7 +171,7 @@ func (w *walk) advance(share float64, blocker int) {
 	kernel.AddScaled(w.g, share, w.hd)
 	if blocker >= 0 {
 		w.x[blocker] = w.limit(blocker)
-	} else if share < 1 {
+	} else if share < 1 || w.landing {
 		w.tight = true
 	}
 }
