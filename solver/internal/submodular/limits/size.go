@@ -32,7 +32,7 @@ func (p *Program) solveForSize(d []float64) (bound float64) {
 	if most < max(0, least) || taken > len(open) {
 		return math.Inf(-1)
 	}
-	keepBest(open, float64(taken))
+	keepWhole(open, taken)
 	// An item may also go without one that comes, or come without one that goes, if the size allows.
 	comes, goes := math.Inf(-1), math.Inf(1)
 	if taken > least {
