@@ -42,8 +42,9 @@ func build[V Real](ctx context.Context, table *ratings.Table, rules Rules) (Eith
 		func(piece int, counts []int32) error { return countUsers(&blocks[piece], table, counts) },
 		func(piece int, next []int32, out *Lines[V]) {
 			placeBlock(&blocks[piece], rules.Transform, next, out)
-			// Giving the placed half back keeps the peak at the size of the finished matrix.
-			if blocks[piece] = (ratings.Block{}); placed.Add(1) == int64(len(blocks)/2) && len(out.Index) > largeTable {
+			blocks[piece] = ratings.Block{}
+			// Giving back each third as it is placed keeps the peak at the size of the finished matrix.
+			if done, third := int(placed.Add(1)), len(blocks)/3; len(out.Index) > largeTable && (done == third || done == 2*third) {
 				debug.FreeOSMemory()
 			}
 		})
