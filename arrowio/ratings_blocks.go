@@ -37,7 +37,7 @@ func (b *blocks) emptyBlock(wanted int) (block ratings.Block) {
 		block, b.spare = b.spare[last], b.spare[:last]
 		return block
 	}
-	const fewestRows, mostRows = 64, 1 << 16
+	const fewestRows, mostRows = 8, 1 << 16
 	size := min(max(fewestRows, wanted, b.rows), mostRows)
 	codes := b.codes.Take(2 * size)
 	if block.User, block.Item = codes[:0:size], codes[size:size]; b.inexact {

@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/apache/arrow-go/v18/arrow"
+	"github.com/apache/arrow-go/v18/arrow/array"
 	"github.com/zeebo/xxh3"
 
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
@@ -27,6 +28,7 @@ const (
 type Column struct {
 	kind     kind
 	integers []int64
+	narrow   []int32 // in place of integers, since a sample would widen them only to drop most
 	texts    interface{ Value(int) string }
 	from     int
 	scratch  []int64
@@ -35,7 +37,12 @@ type Column struct {
 // Read points the column at rows [from, to), which become rows 0, 1, ...
 // The caller checks for NULL.
 func (c *Column) Read(a arrow.Array, from, to int) error {
+	if narrow, ok := a.(*array.Int32); ok {
+		c.kind, c.narrow = signed, narrow.Values()[from:to]
+		return nil
+	}
 	var ok bool
+	c.narrow = nil
 	if c.integers, ok = column.Ints(a, from, to, &c.scratch); ok {
 		if c.kind = signed; a.DataType().ID() == arrow.UINT64 {
 			c.kind = unsigned
@@ -50,14 +57,21 @@ func (c *Column) Read(a arrow.Array, from, to int) error {
 }
 
 // Forget lets go of the array.
-func (c *Column) Forget() { c.integers, c.texts = nil, nil }
+func (c *Column) Forget() { c.integers, c.narrow, c.texts = nil, nil, nil }
+
+func (c *Column) integer(row int) int64 {
+	if c.narrow != nil {
+		return int64(c.narrow[row])
+	}
+	return c.integers[row]
+}
 
 // Text is a row's id as SQL prints it. It may borrow the array's memory.
 func (c *Column) Text(row int) string {
 	if c.kind == text {
 		return c.texts.Value(c.from + row)
 	}
-	return c.kind.format(c.integers[row])
+	return c.kind.format(c.integer(row))
 }
 
 func (k kind) format(id int64) string {
@@ -78,11 +92,23 @@ func (c *Column) AppendAtMost(rows []int32, n int, seed, limit uint64) []int32 {
 		}
 		return rows
 	}
-	key, kept := Mix(seed), len(rows)
-	rows = slices.Grow(rows, n)[:kept+n]
-	for row, id := range c.integers[:n] {
-		if rows[kept] = int32(row); Mix(uint64(id)^key) <= limit {
-			kept++
+	if c.narrow != nil {
+		return appendAtMost(rows, c.narrow[:n], Mix(seed), limit)
+	}
+	return appendAtMost(rows, c.integers[:n], Mix(seed), limit)
+}
+
+// appendAtMost hashes a run of equal ids once.
+func appendAtMost[ID int32 | int64](rows []int32, ids []ID, key, limit uint64) []int32 {
+	kept, step := len(rows), 0
+	rows = slices.Grow(rows, len(ids))[:kept+len(ids)]
+	for row := 0; row < len(ids); {
+		id := ids[row]
+		if step = 0; Mix(uint64(id)^key) <= limit {
+			step = 1
+		}
+		for ; row < len(ids) && ids[row] == id; row++ {
+			rows[kept], kept = int32(row), kept+step
 		}
 	}
 	return rows[:kept]

@@ -60,11 +60,10 @@ func (d *Dictionary) Encode(codes []int32, c *Column, rows []int32) error {
 			}
 			codes[i] = code
 		}
+	case d.kind == c.kind && c.narrow != nil:
+		encode(&d.integers, codes, c.narrow, rows)
 	case d.kind == c.kind:
-		for i := d.integers.encodeKnown(codes, c.integers, rows); i < len(rows); {
-			codes[i] = d.integers.add(c.integers[rows[i]])
-			i += 1 + d.integers.encodeKnown(codes[i+1:], c.integers, rows[i+1:])
-		}
+		encode(&d.integers, codes, c.integers, rows)
 	default:
 		for i, row := range rows {
 			var err error
@@ -104,7 +103,7 @@ func (d *Dictionary) Find(id string) (code int32, found bool) {
 // FindRow returns the code of a row's id.
 func (d *Dictionary) FindRow(c *Column, row int) (code int32, found bool) {
 	if d.kind == c.kind && d.kind != text {
-		return d.integers.find(c.integers[row])
+		return d.integers.find(c.integer(row))
 	}
 	return d.Find(c.Text(row))
 }

@@ -74,7 +74,7 @@ func (t *integerTable) index() {
 	}
 	lowest := slices.Min(t.ids)
 	if span := uint64(slices.Max(t.ids) - lowest); span < uint64(spanPerID*len(t.ids)+least) {
-		margin := int64(span/2 + least)
+		margin := int64(span/2 + least/4)
 		t.start, t.window = lowest-margin, make([]int32, int64(span)+2*margin)
 	} else {
 		size := bits.Len(uint(max(least, 2*len(t.ids)) - 1))
@@ -85,13 +85,20 @@ func (t *integerTable) index() {
 	}
 }
 
+func encode[ID int32 | int64](t *integerTable, codes []int32, ids []ID, rows []int32) {
+	for i := encodeKnown(t, codes, ids, rows); i < len(rows); {
+		codes[i] = t.add(int64(ids[rows[i]]))
+		i += 1 + encodeKnown(t, codes[i+1:], ids, rows[i+1:])
+	}
+}
+
 // encodeKnown encodes rows up to the first new id, and returns how many it did.
 // Without a call in them, the loops stay in registers.
-func (t *integerTable) encodeKnown(codes []int32, ids []int64, rows []int32) int {
+func encodeKnown[ID int32 | int64](t *integerTable, codes []int32, ids []ID, rows []int32) int {
 	codes = codes[:len(rows)]
 	if slots, shift := t.slots, t.shift; slots != nil {
 		for i, row := range rows {
-			next := probe(slots, shift, ids[row]).next
+			next := probe(slots, shift, int64(ids[row])).next
 			if next == 0 {
 				return i
 			}
@@ -101,7 +108,7 @@ func (t *integerTable) encodeKnown(codes []int32, ids []int64, rows []int32) int
 	}
 	window, start := t.window, t.start
 	for i, row := range rows {
-		at := uint64(ids[row] - start)
+		at := uint64(int64(ids[row]) - start)
 		if at >= uint64(len(window)) || window[at] == 0 {
 			return i
 		}
