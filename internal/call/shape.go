@@ -130,13 +130,23 @@ func OfRelevance(name string) string {
 		"if less is, pass a CTE with 1 / (1 + %s) AS relevance in its place", name, statements.QuoteName(name))
 }
 
-// OfRows gives a notice if the source looks like a matrix, or the wrong ones of its columns seem to be read, and else nothing.
-func (s Shape) OfRows(names ColumnNames, r *arrowio.Ratings) string {
-	rows := r.Rows - r.Skipped
-	if r.Sampled {
-		rows = r.Table.Rows()
+// OfRows makes the check of a group's rows. That gives a notice if they look like a matrix,
+// or the wrong ones of their columns seem to be read, and else nothing.
+func (s Shape) OfRows(names ColumnNames) func(*arrowio.Ratings) string {
+	item, value := names[s.roles[1].Name], names[s.roles[2].Name]
+	mayBeMatrix := s.byPosition(1) && s.byPosition(2) && value != "" && !s.kind.Needs().Graph &&
+		!isOneOf(item, longWords...) && !isOneOf(value, longWords...) && !strings.HasSuffix(strings.ToLower(item), "_id")
+	ifRowEach := map[bool]string{false: s.ofUnused(names, false), true: s.ofUnused(names, true)}
+	return func(r *arrowio.Ratings) (notice string) {
+		rows := r.Rows - r.Skipped
+		if r.Sampled {
+			rows = r.Table.Rows()
+		}
+		if mayBeMatrix {
+			notice = s.ofMatrix(names, r, rows)
+		}
+		return cmp.Or(notice, ifRowEach[rows == r.Table.Users && rows >= tellingRows])
 	}
-	return cmp.Or(s.ofMatrix(names, r, rows), s.ofUnused(names, rows == r.Table.Users && rows >= tellingRows))
 }
 
 // ofMatrix gives a notice if the rows look like a matrix with a column for each item, and else nothing.
@@ -145,8 +155,7 @@ func (s Shape) ofMatrix(names ColumnNames, r *arrowio.Ratings, rows int) string 
 	user, item, value, unused := names[s.roles[0].Name], names[s.roles[1].Name], names[s.roles[2].Name], names.Many(Unused)
 	rowEach := rows == r.Table.Users && rows > 0 && r.Rows > 1
 	noIDs := r.Table.Users <= fewLevels && r.Table.Items <= fewLevels && rows > r.Table.Users*r.Table.Items
-	if !s.byPosition(1) || !s.byPosition(2) || value == "" || s.kind.Needs().Graph || !rowEach && !noIDs ||
-		isOneOf(item, longWords...) || isOneOf(value, longWords...) || strings.HasSuffix(strings.ToLower(item), "_id") {
+	if !rowEach && !noIDs {
 		return ""
 	}
 	itemsAre, usersAre := kindOfIDs(r.Table.Items, r.ItemID), kindOfIDs(min(r.Table.Users, fewLevels), r.UserID)

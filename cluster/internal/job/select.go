@@ -154,7 +154,7 @@ func (s *selectJob) pick(ctx context.Context, call *flow.Call) error {
 	}
 	var picks []string
 	if ratings.Users > 0 {
-		ctx := withNotices(ctx, append(s.shape.OfNames(s.format.names), s.shape.OfRows(s.format.names, ratings), s.call.Idle)...)
+		ctx := withNotices(ctx, append(s.shape.OfNames(s.format.names), s.shape.OfRows(s.format.names)(ratings), s.call.Idle)...)
 		problem, err := s.problem(ctx, ratings)
 		if err != nil {
 			return err

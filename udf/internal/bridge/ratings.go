@@ -39,8 +39,9 @@ func (s Ratings) Finish(ctx context.Context, moreItems ...string) (*arrowio.Rati
 // Shape tells the user, once for a scan, of the signs that its source is in another shape.
 type Shape struct {
 	call.Shape
-	names sync.Once
-	rows  atomic.Bool
+	names, prepare sync.Once
+	ofRows         func(*arrowio.Ratings) string
+	rows           atomic.Bool
 }
 
 func NewShape(o *call.Options) *Shape { return &Shape{Shape: call.NewShape(o)} }
@@ -57,7 +58,8 @@ func (s *Shape) Note(ctx context.Context, names call.ColumnNames, r *arrowio.Rat
 
 // NoteRows looks only for a matrix with a column for each item, and for columns that should not be left unused.
 func (s *Shape) NoteRows(ctx context.Context, names call.ColumnNames, r *arrowio.Ratings) {
-	if notice := s.OfRows(names, r); notice != "" && !s.rows.Swap(true) {
+	s.prepare.Do(func() { s.ofRows = s.OfRows(names) })
+	if notice := s.ofRows(r); notice != "" && !s.rows.Swap(true) {
 		monitor.From(ctx).Notice(notice)
 	}
 }
