@@ -8,7 +8,7 @@ cast_to_type(picks, [{'choice': 0::BIGINT, 'rank': 0::BIGINT, 'item': example, '
 
 CREATE TEMP MACRO scg_select(/* arguments */) AS TABLE
 SELECT COLUMNS(lambda c: (c <> 'per' OR per_col IS NOT NULL) AND (c <> 'choice' OR alternatives IS NOT NULL)) FROM (
-    SELECT duckwolfe_per AS per, unnest(duckwolfe_choices(duckwolfe_result.selection, duckwolfe_types.item), max_depth := 2)
+    SELECT duckwolfe_per AS per, unnest(duckwolfe_choices(duckwolfe_result, duckwolfe_types.item), max_depth := 2)
     FROM /* solved */)
 /* in order */, choice ASC, rank ASC;
 

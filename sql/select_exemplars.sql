@@ -1,5 +1,5 @@
 CREATE TEMP MACRO scg_exemplars(/* arguments */) AS TABLE /* per if grouped */ (
-    SELECT duckwolfe_per AS per, unnest(duckwolfe_picks(duckwolfe_result.selection, duckwolfe_types.id), max_depth := 2)
+    SELECT duckwolfe_per AS per, unnest(duckwolfe_picks(duckwolfe_result, duckwolfe_types.id), max_depth := 2)
     FROM /* solved */)
 /* in order */, rank ASC;
 
@@ -11,7 +11,7 @@ CREATE TEMP MACRO scg_exemplars_run(/* arguments */) AS TABLE /* per if grouped 
 /* in order */;
 
 CREATE TEMP MACRO scg_diversify(/* arguments */) AS TABLE /* per if grouped */ (
-    SELECT duckwolfe_per AS per, unnest(duckwolfe_picks(duckwolfe_result.selection, duckwolfe_types.id), max_depth := 2)
+    SELECT duckwolfe_per AS per, unnest(duckwolfe_picks(duckwolfe_result, duckwolfe_types.id), max_depth := 2)
     FROM /* solved */)
 /* in order */, rank ASC;
 

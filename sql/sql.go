@@ -77,7 +77,7 @@ func fill(comment string, f *call.Function) string {
 			solves = "duckwolfe_audited"
 		}
 		return fmt.Sprintf("(SELECT duckwolfe_per, duckwolfe_types, duckwolfe_%s(duckwolfe_ticket) AS duckwolfe_result FROM %s(%s))",
-			f.Main().Name, solves, byStage(f))
+			f.Name, solves, byStage(f))
 	case "/* applied */":
 		return "duckwolfe_applied(" + byStage(f) + ")"
 	case "/* in order */":

@@ -60,9 +60,8 @@ type allocateSink struct {
 	audience bridge.Prepared[*heldAudience]
 }
 
-func (s *allocateSink) Add(batch arrow.RecordBatch, from, to int) error {
+func (s *allocateSink) See(batch arrow.RecordBatch, from, to int) {
 	s.candidates.See(batch.Column(1), from, to)
-	return s.Ratings.Add(batch, from, to)
 }
 
 func (s *allocateSink) Merge(other *allocateSink) error {

@@ -5,6 +5,8 @@ import (
 	"context"
 	"sync"
 
+	"github.com/apache/arrow-go/v18/arrow"
+
 	"github.com/duckwolfe/duckwolfe/arrowio"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/solver/completion"
@@ -43,6 +45,9 @@ func (s *entrySink) finish(ctx context.Context) (*arrowio.Ratings, error) {
 		return entries, err
 	})
 }
+
+// See has nothing to look out for, since a completion has no side table.
+func (*entrySink) See(arrow.RecordBatch, int, int) {}
 
 func (s *entrySink) Merge(other *entrySink) error { return s.Ratings.Merge(other.RatingsCollector) }
 

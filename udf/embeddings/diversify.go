@@ -16,7 +16,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/udf/selecting"
 )
 
-var Diversify = bridge.Solver(call.Diversify, call.ParseDiversifyCall, scanRelevant, solveDiversify)
+var Diversify = bridge.Briefly(bridge.Solver(call.Diversify, call.ParseDiversifyCall, scanRelevant, solveDiversify), selecting.Result.Picks)
 
 func scanRelevant(ctx context.Context, o *call.Options) (func(call.ColumnNames) (*relevantSink, error), error) {
 	// A sample would leave out the most relevant rows, so only the memory limit stops the scan.

@@ -11,7 +11,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/udf/selecting"
 )
 
-var Exemplars = bridge.Solver(call.Exemplars, call.ParseSelectCall, scanVectors, solveExemplars)
+var Exemplars = bridge.Briefly(bridge.Solver(call.Exemplars, call.ParseSelectCall, scanVectors, solveExemplars), selecting.Result.Picks)
 
 func scanVectors(ctx context.Context, o *call.Options) (func(call.ColumnNames) (*exemplarsSink, error), error) {
 	rows := selection.Vectors{Metric: selection.Metric(o.Text("metric")), Redundancy: o.Number("redundancy")}

@@ -25,8 +25,11 @@ func newVectorsSink(collect arrowio.VectorsOptions, names call.ColumnNames, cand
 	return vectorsSink{arrowio.NewVectorsCollector(collect), names["vector"], candidates}
 }
 
-func (s *vectorsSink) Add(batch arrow.RecordBatch, from, to int) error {
+func (s *vectorsSink) See(batch arrow.RecordBatch, from, to int) {
 	s.candidates.See(batch.Column(0), from, to)
+}
+
+func (s *vectorsSink) Add(batch arrow.RecordBatch, from, to int) error {
 	if err := s.collector.Add(batch, from, to); err != nil {
 		return fmt.Errorf("reading the vectors in %q: %w", s.column, err)
 	}

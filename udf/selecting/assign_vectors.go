@@ -32,11 +32,18 @@ func scanAssignedVectors(ctx context.Context, o *call.Options) (func(call.Column
 	}, nil
 }
 
+func (s *assignSink) See(batch arrow.RecordBatch, from, to int) {
+	if s.vectors == nil {
+		s.usersSink.See(batch, from, to)
+	} else {
+		s.chosen.Watch.See(batch.Column(0), from, to)
+	}
+}
+
 func (s *assignSink) Add(batch arrow.RecordBatch, from, to int) error {
 	if s.vectors == nil {
 		return s.usersSink.Add(batch, from, to)
 	}
-	s.chosen.Watch.See(batch.Column(0), from, to)
 	if err := s.vectors.Add(batch, from, to); err != nil {
 		return fmt.Errorf("reading the vectors in %q: %w", s.vectors.column, err)
 	}

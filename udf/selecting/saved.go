@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
@@ -113,12 +112,4 @@ func (s *Saved) Picks(ctx context.Context) (picked []string, ranks []float64) {
 		}
 	}
 	return picked, ranks
-}
-
-// see shows the columns that hold items: in a graph, both ends of an edge.
-func see(watch func(items arrow.Array, from, to int), graph bool, batch arrow.RecordBatch, from, to int) {
-	watch(batch.Column(1), from, to)
-	if graph {
-		watch(batch.Column(0), from, to)
-	}
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
 )
 
-var Select = bridge.Solver(call.Select, call.ParseSelectCall, scanRatings, solveAndAudit)
+var Select = bridge.Briefly(bridge.Solver(call.Select, call.ParseSelectCall, scanRatings, solveAndAudit), Result.Picks)
 
 // Result is a row of scg_run.
 type Result struct {
@@ -32,6 +32,9 @@ type Result struct {
 	Iterations  int           `sql:"iterations"`
 	Seconds     float64       `sql:"seconds"`
 }
+
+// Picks is all that the main functions return.
+func (row Result) Picks() []pickRow { return row.Selection }
 
 type pickRow struct {
 	Choice int      `sql:"choice"`

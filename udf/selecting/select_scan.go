@@ -45,9 +45,10 @@ func (s *usersScan) newSink(names call.ColumnNames) (usersSink, error) {
 	return usersSink{bridge.NewRatings(s.collect, names), s, names}, nil
 }
 
-func (s *usersSink) Add(batch arrow.RecordBatch, from, to int) error {
-	see(s.scan.watch, s.scan.collect.Graph, batch, from, to)
-	return s.Ratings.Add(batch, from, to)
+func (s *usersSink) See(batch arrow.RecordBatch, from, to int) {
+	if s.scan.watch(batch.Column(1), from, to); s.scan.collect.Graph {
+		s.scan.watch(batch.Column(0), from, to)
+	}
 }
 
 // finish ends the collection, and tells the user of what may not be as they meant.

@@ -9,7 +9,6 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
-	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
@@ -94,8 +93,8 @@ var rescanFunction = capi.Scalar[int64]{
 			return 0, err
 		}
 		again := *t.call
-		again.solve, again.value = nil, starter(func(c *opened, _ string) (capi.Group, error) {
-			return &group[auditSink]{call: c, monitor: monitor.From(c.ctx), sink: auditSink{t.audit}}, nil
+		again.solve, again.value = nil, starter(func(c *opened, _ string, _ *arrow.Schema) (capi.Group, error) {
+			return &group[auditSink]{collection: &collection[auditSink]{call: c}, sink: &auditSink{t.audit}}, nil
 		})
 		return again.statement.keep(&again), nil
 	}),
@@ -120,10 +119,10 @@ var auditFunction = capi.Scalar[int64]{
 		if err != nil {
 			return 0, err
 		}
-		audited := &ticket{call: t.call, result: t.result}
-		if audited.ended.Store(true); t.audit != nil {
-			audited.result, err = t.audit.finish(t.call.ctx)
+		if t.audit != nil {
+			audited := &ticket{call: t.call}
+			t, err = audited, audited.end(t.audit.finish(t.call.ctx))
 		}
-		return t.call.statement.keep(audited), Blame(t.call.function, err)
+		return t.call.statement.keep(t), err
 	}),
 }

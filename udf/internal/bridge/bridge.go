@@ -29,7 +29,10 @@ type Function struct {
 	parse, scan opener
 	solve       solver
 	side        sideScan
-	scalar      capi.Function
+	// trim gives what is kept of an answer, and result makes the scalar that returns it.
+	trim   func(answer any) any
+	result func(name string) capi.Function
+	twin   *Function // nil if the twin's code is the same
 }
 
 // An opener parses options. It need not check their Err, and must copy what it keeps of a table.
@@ -45,14 +48,37 @@ func Solver[C any, S Sink[S], R any](declared *call.Function, parse func(*call.O
 	solve func(ctx context.Context, call C, held S) (R, error)) Function {
 	run := func(ctx context.Context, call, held any) (any, error) {
 		options, isCall := call.(C)
-		sink, isSink := held.(S)
-		if !isCall || !isSink {
+		rows, isGroup := held.(*group[S])
+		if !isCall || !isGroup {
 			return nil, ErrInternal
+		}
+		sink, err := rows.filled()
+		if err != nil {
+			return nil, err
 		}
 		return solve(ctx, options, sink)
 	}
-	return Function{declared, func(_ context.Context, o *call.Options) (any, error) { return parse(o) }, scan.open, run, sideScan{}, capi.Scalar[R]{
-		Name: "duckwolfe_" + declared.Name, Parameters: []capi.Parameter{capi.BigInt}, Volatile: true, Run: EachRow(resultOf[R])}}
+	return Function{declared: declared, parse: func(_ context.Context, o *call.Options) (any, error) { return parse(o) },
+		scan: scan.open, solve: run, result: answerOf[R], trim: func(result any) any { return result }}
+}
+
+func answerOf[R any](name string) capi.Function {
+	return capi.Scalar[R]{Name: name, Parameters: []capi.Parameter{capi.BigInt}, Volatile: true, Run: EachRow(resultOf[R])}
+}
+
+// Briefly makes a solver's main function keep only a part of its twin's answer, since every group's waits in memory.
+func Briefly[R, Part any](f Function, part func(R) Part) Function {
+	f.twin = new(f)
+	f.result, f.trim = answerOf[Part], func(result any) any { return part(result.(R)) }
+	return f
+}
+
+// serving gives the code behind a declaration.
+func (f Function) serving(declared *call.Function) Function {
+	if declared.TwinOf != nil && f.twin != nil {
+		return *f.twin
+	}
+	return f
 }
 
 // GroupOf is the value of per_col that a solve is for.
@@ -81,21 +107,23 @@ func Applier[M, R any](declared *call.Function, parse func(context.Context, *cal
 		}
 		return results, nil
 	}
-	return Function{declared, func(ctx context.Context, o *call.Options) (any, error) { return parse(ctx, o) }, nil, nil, sideScan{}, capi.Scalar[R]{
-		Name: "duckwolfe_" + declared.Name, Parameters: []capi.Parameter{capi.BigInt, capi.Varchar, capi.Varchar, capi.Any}, Run: run}}
+	return Function{declared: declared, parse: func(ctx context.Context, o *call.Options) (any, error) { return parse(ctx, o) },
+		result: func(name string) capi.Function {
+			return capi.Scalar[R]{Name: name, Parameters: []capi.Parameter{capi.BigInt, capi.Varchar, capi.Varchar, capi.Any}, Run: run}
+		}}
 }
 
 // options reads a function's name and STRUCTs of its arguments.
 func (d *Database) options(name arrow.Array, stage call.Stage, structs []arrow.Array, row int) (Function, *call.Options, error) {
 	declared := call.Find(name.ValueStr(row))
-	if declared == nil || d.functions[declared.Main()].declared == nil {
+	if declared == nil || d.functions[declared].declared == nil {
 		return Function{}, nil, ErrInternal
 	}
 	o := call.NewOptions(declared, stage)
 	for _, arguments := range structs {
 		o.SetFields(arguments, row)
 	}
-	return d.functions[declared.Main()], o, Blame(declared.Name, o.Err())
+	return d.functions[declared], o, Blame(declared.Name, o.Err())
 }
 
 // Blame puts the user's function in front of an error.

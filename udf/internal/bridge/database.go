@@ -50,7 +50,11 @@ const mostConnectionsHeard = 4096
 func NewDatabase(door Door, list ...Function) *Database {
 	d := &Database{door: door, functions: map[*call.Function]Function{}, finders: map[string]ContextFinder{}, running: map[uint64]*statement{}}
 	for _, f := range list {
-		d.functions[f.declared] = f
+		for _, declared := range call.Functions {
+			if declared.Main() == f.declared {
+				d.functions[declared] = f.serving(declared)
+			}
+		}
 	}
 	return d
 }
@@ -78,8 +82,8 @@ func (d *Database) Functions() []capi.Function {
 		capi.Table{Name: "duckwolfe_heard", Bind: d.bindHeard},
 		capi.Scalar[bool]{Name: "duckwolfe_listen", Volatile: true, Run: EachRow(d.listen), Parameters: []capi.Parameter{text}},
 	}
-	for _, f := range d.functions {
-		all = append(all, f.scalar)
+	for declared, f := range d.functions {
+		all = append(all, f.result("duckwolfe_"+declared.Name))
 	}
 	return all
 }

@@ -17,6 +17,7 @@ type opened struct {
 	function  string          // as the user wrote it
 	value     any
 	solve     solver // nil for a scan or a model
+	trim      func(answer any) any
 }
 
 // The stages of duckwolfe_call.
@@ -41,7 +42,7 @@ func (d *Database) open(arguments []arrow.Array, row int) (int64, error) {
 	if stage == sideStage && f.side.open != nil {
 		parse = f.side.open
 	} else if stage == solveStage || parse == nil {
-		parse, c.solve = f.parse, f.solve
+		parse, c.solve, c.trim = f.parse, f.solve, f.trim
 	}
 	c.value, err = parse(c.ctx, o)
 	for _, notice := range o.Notices {

@@ -25,9 +25,13 @@ func Collecting[S Sink[S]](f Function, table string, scan Scan[S]) Function {
 }
 
 // Collected gives the sink of that table, which is given only if it has rows.
-func Collected[S any](o *call.Options, table string) (S, error) {
+func Collected[S Sink[S]](o *call.Options, table string) (sink S, _ error) {
 	handle, _ := strconv.ParseInt(o.TableName(table), 10, 64) // lookup refuses 0
-	return lookup[S](handle)
+	rows, err := lookup[*group[S]](handle)
+	if err != nil {
+		return sink, err
+	}
+	return rows.filled()
 }
 
 // collectedSQL gives the handle of the table's sink.

@@ -100,12 +100,18 @@ func (q *solves) failure() error {
 func solveAll(ctx context.Context, tickets []*ticket) error {
 	// Many solves keep the cores busy without splitting each one.
 	workers := parallel.Workers(ctx) / max(1, len(tickets))
-	return parallel.Do(ctx, len(tickets), func(_, i int) (err error) {
+	return parallel.Do(ctx, len(tickets), func(_, i int) error {
 		t := tickets[i]
-		t.result, err = t.call.solve(context.WithValue(parallel.WithWorkers(t.call.ctx, workers), ticketKey{}, t), t.call.value, t.held)
-		t.ended.Store(err == nil)
-		return Blame(t.call.function, err)
+		return t.end(t.call.solve(context.WithValue(parallel.WithWorkers(t.call.ctx, workers), ticketKey{}, t), t.call.value, t.held))
 	})
+}
+
+func (t *ticket) end(answer any, err error) error {
+	if err == nil {
+		t.result = t.call.trim(answer)
+		t.ended.Store(true)
+	}
+	return Blame(t.call.function, err)
 }
 
 // bindWait is duckwolfe_wait(”): rows of 0 while the queued solves run, and then one row of 1.

@@ -16,7 +16,6 @@ import (
 	"bytes"
 	"errors"
 	"runtime/debug"
-	"strings"
 	"unsafe"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -27,8 +26,8 @@ import (
 // hands each group's rows to a Group as Arrow batches and returns its handle.
 type Collector struct {
 	Name string
-	// Start makes a group, from the first two arguments of its first row.
-	Start func(scan int64, note string) (Group, error)
+	// Start makes a group, from the first two arguments of its first row. The note dies when Start returns.
+	Start func(scan int64, note string, schema *arrow.Schema) (Group, error)
 }
 
 // Group receives the rows of one group. Its methods are never called at once.
@@ -95,7 +94,7 @@ func (c Collector) update(input, firstState handle) error {
 			if !scanValid.has(from) || !noteValid.has(from) {
 				return c.misused()
 			}
-			group, err := c.Start(values[int64](scans, n)[from], strings.Clone(values[text](notes, n)[from].borrow()))
+			group, err := c.Start(values[int64](scans, n)[from], values[text](notes, n)[from].borrow(), layout.schema)
 			if err != nil {
 				return err
 			}
