@@ -37,7 +37,7 @@ type VectorsOptions struct {
 type VectorsCollector struct {
 	options       *VectorsOptions
 	ids           *ids.Dictionary
-	held          []vector // by the id's code
+	held          heldVectors // by the id's code
 	sampler       lowest.Sampler
 	slab          hugepages.Slab[float32]
 	narrow        []float32 // scratch
@@ -48,12 +48,6 @@ type VectorsCollector struct {
 
 // defaultMaxValues take 2 GB as float32.
 const defaultMaxValues = 500_000_000
-
-// vector has its coordinates as float32 where that is exact. Otherwise values is twice as long, and holds the bytes of float64s.
-type vector struct {
-	values []float32
-	weight float64
-}
 
 // NewVectorsCollector returns an empty collector.
 func NewVectorsCollector(options VectorsOptions) *VectorsCollector {
@@ -163,40 +157,38 @@ func (c *VectorsCollector) hold(rowIDs *ids.Column, row int, values []float64, w
 	if err := c.ids.Encode(code[:], rowIDs, []int32{int32(row)}); err != nil {
 		return err
 	}
-	v, narrow := vector{weight: weight}, column.Resize(&c.narrow, len(values))
-	switch {
-	case !narrowExactly(narrow, values):
-		v.values = arrow.GetData[float32](arrow.GetBytes(slices.Clone(values)))
-	case c.options.Sample > 0 || c.sampler.Sampled(): // the row may yet be dropped, and a slab would keep its memory
-		v.values = slices.Clone(narrow)
-	default:
-		v.values = append(c.slab.Take(len(narrow))[:0], narrow...)
+	if int(code[0]) < c.held.len() {
+		return c.repeated(code[0])
 	}
-	return c.place(code[0], v)
+	switch narrow := column.Resize(&c.narrow, len(values)); {
+	case !narrowExactly(narrow, values):
+		c.held.add(arrow.GetData[float32](arrow.GetBytes(slices.Clone(values))), true, weight)
+	case c.options.Sample > 0 || c.sampler.Sampled(): // the row may yet be dropped, and a slab would keep its memory
+		c.held.add(slices.Clone(narrow), false, weight)
+	default:
+		c.held.add(append(c.slab.Take(len(narrow))[:0], narrow...), false, weight)
+	}
+	return nil
 }
 
-// place relies on ids getting their codes in order.
-func (c *VectorsCollector) place(code int32, v vector) error {
-	if int(code) < len(c.held) {
-		return fmt.Errorf("the id %q is on two rows: give each vector an id of its own", c.ids.Text(code))
-	}
-	if len(c.held) == cap(c.held) { // append would grow it by quarters, and leave five times as much garbage
-		c.held = slices.Grow(c.held, len(c.held))
-	}
-	c.held = append(c.held, v)
-	return nil
+// repeated is the error for an id that did not get the next code.
+func (c *VectorsCollector) repeated(code int32) error {
+	return fmt.Errorf("the id %q is on two rows: give each vector an id of its own", c.ids.Text(code))
 }
 
 // Merge takes over the rows of a collector with the same options and the same
 // type of id. The other one must not be used again.
 func (c *VectorsCollector) Merge(other *VectorsCollector) error {
 	err := c.setDimension(other.dimension, other.firstID)
-	for i, code := range c.ids.Absorb(other.ids) {
-		err = cmp.Or(err, c.place(code, other.held[i]))
+	for _, code := range c.ids.Absorb(other.ids) {
+		if err == nil && int(code) < c.held.len() {
+			err = c.repeated(code)
+		}
 	}
 	if err != nil {
 		return err
 	}
+	c.held.join(other.held)
 	c.rows, c.skipped = c.rows+other.rows, c.skipped+other.skipped
 	c.sampler.Merge(other.sampler)
 	c.trim()
@@ -209,7 +201,7 @@ func (c *VectorsCollector) most() int {
 }
 
 func (c *VectorsCollector) trim() {
-	if lowest.Overgrown(len(c.held)-len(c.options.Always), c.most()) {
+	if lowest.Overgrown(c.held.len()-len(c.options.Always), c.most()) {
 		c.cut()
 	}
 }
@@ -223,5 +215,5 @@ func (c *VectorsCollector) cut() {
 		}
 	}
 	c.ids, _ = c.ids.Select(kept)
-	c.held = permute(c.held, kept)
+	c.held = c.held.permuted(kept)
 }

@@ -1,9 +1,7 @@
 package arrowio
 
 import (
-	"slices"
-
-	"github.com/apache/arrow-go/v18/arrow"
+	"unsafe"
 
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 )
@@ -18,24 +16,23 @@ type Vectors struct {
 	Sampled       bool
 
 	ids  *ids.Dictionary
-	held []vector
+	held heldVectors
 }
 
 // Finish ends the collection; the collector must not be used again.
 func (c *VectorsCollector) Finish() *Vectors {
-	if c.sampler.Sampled() || len(c.held) > c.most() {
+	if c.sampler.Sampled() || c.held.len() > c.most() {
 		c.cut()
 	}
 	order := c.ids.Order()
 	v := &Vectors{Held: len(order), Dimension: c.dimension, Rows: c.rows, Skipped: c.skipped, Sampled: c.sampler.Sampled(),
-		held: permute(c.held, order)}
+		held: c.held.permuted(order)}
 	v.ids, _ = c.ids.Select(order)
-	v.Weights = slices.Grow(v.Weights, v.Held)
-	for row, held := range v.held {
+	v.Weights = v.held.weights
+	for row := range v.Weights {
 		if v.ids.Hash(int32(row), c.options.Seed) > c.sampler.Limit() {
-			held.weight = 0
+			v.Weights[row] = 0
 		}
-		v.Weights = append(v.Weights, held.weight)
 	}
 	*c = VectorsCollector{}
 	return v
@@ -43,11 +40,11 @@ func (c *VectorsCollector) Finish() *Vectors {
 
 // Read writes a row's coordinates.
 func (v *Vectors) Read(row int, into []float64) {
-	narrow := v.held[row].values
-	if len(narrow) > v.Dimension {
-		copy(into, arrow.GetData[float64](arrow.GetBytes(narrow)))
+	if v.held.wide[row] {
+		copy(into, unsafe.Slice((*float64)(unsafe.Pointer(v.held.first[row])), v.Dimension))
 		return
 	}
+	narrow := unsafe.Slice(v.held.first[row], v.Dimension)
 	into = into[:len(narrow)]
 	for i, value := range narrow {
 		into[i] = float64(value)
@@ -55,10 +52,10 @@ func (v *Vectors) Read(row int, into []float64) {
 }
 
 // Reuse hands a row's memory over, as Dimension numbers to overwrite. That row must not be read again.
-func (v *Vectors) Reuse(row int) []float32 { return v.held[row].values[:v.Dimension] }
+func (v *Vectors) Reuse(row int) []float32 { return unsafe.Slice(v.held.first[row], v.Dimension) }
 
 // DropCoordinates frees them; Read must not be called afterwards.
-func (v *Vectors) DropCoordinates() { v.held = nil }
+func (v *Vectors) DropCoordinates() { v.held = heldVectors{} }
 
 // ID is a row's id as SQL prints it.
 func (v *Vectors) ID(row int) string { return v.ids.Text(int32(row)) }

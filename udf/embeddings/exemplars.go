@@ -56,6 +56,7 @@ func (s *exemplarsSink) prepare(ctx context.Context) (*comparedVectors, error) {
 		rows.Reuse = held.Reuse
 		function, err := selection.FromVectors(ctx, rows)
 		held.DropCoordinates()
+		held.Weights = nil // the function has its own
 		return &comparedVectors{held, function}, err
 	})
 }

@@ -189,13 +189,7 @@ func Dot(x, y []float64) float64 {
 	if vectorised && whole > 0 {
 		laneDotsAVX2(&lanes, x[:whole], y)
 	} else if whole > 0 {
-		var sums [vectorBlock]float64
-		for i := range whole {
-			sums[i%vectorBlock] += float64(x[i] * y[i])
-		}
-		for i := range lanes {
-			lanes[i] = (sums[i] + sums[i+4]) + (sums[i+8] + sums[i+12])
-		}
+		lanes = laneSums(whole, func(i int) float64 { return float64(x[i] * y[i]) })
 	}
 	sum := (lanes[0] + lanes[1]) + (lanes[2] + lanes[3])
 	for i := whole; i < len(x); i++ {

@@ -62,6 +62,7 @@ func (g *gradient) AddGradient(d []float64, weight float64, x []float64, rng *ra
 // addRows adds weight × (f(S + j) − f(S − j)) for each of some rows.
 func (g *gradient) addRows(d []float64, weight float64, rows, set []int) {
 	served, columns := vectors.Filled(len(rows), g.unserved()), g.space.Pack(rows)
+	defer columns.Release()
 	for t := range g.space.Tiles(g.ctx, set, 0, len(set), columns, columns.Panels) {
 		for line := range t.Rows {
 			for i, cost := range t.Costs[line][:min(len(t.Costs[line]), len(rows)-t.Column(0))] {

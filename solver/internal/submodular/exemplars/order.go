@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/vectors"
 )
 
@@ -24,12 +25,12 @@ type Ranked struct {
 // drawn anew whenever the picks have grown by a factor.
 func (f *Function) Rank(ctx context.Context, set []int, rng *rand.Rand) []Ranked {
 	const exactPairs, sampledOffers, growth = 1 << 20, 1 << 18, 12
-	tidy(f.space.Len)
 	r := &ranking{f: f, ctx: ctx, costs: vectors.Filled(f.space.Len, f.reach), left: slices.Sorted(slices.Values(set))}
 	if f.euclidean && len(set) > 0 { // the best single pick is the one nearest the mean
 		r.take([]int{slices.MinFunc(r.left, func(a, b int) int { return cmp.Compare(f.own[a], f.own[b]) })})
 	}
 	for len(r.left) > 0 && ctx.Err() == nil {
+		tidy(f.space.Len)
 		// A row is offered better by about one in len(r.items) + 1 of the picks that are left.
 		known, count := len(r.items)+1, len(r.left)
 		rows := max(known, exactPairs*known/count)
@@ -64,24 +65,19 @@ func (r *ranking) take(picks []int) {
 	if len(picks) == 0 {
 		return
 	}
-	// Each of so many stretches at a time has sums of its own, so that they do not depend on the cores.
-	const stretches = 32
-	f, columns := r.f, r.f.space.Pack(picks)
-	sums := make([]float64, len(picks)*min(stretches, 1+f.space.Len/vectors.Stretch))
-	for rows := range slices.Chunk(f.space.All, stretches*vectors.Stretch) {
-		_ = f.space.Scan(r.ctx, rows, columns, func(t *vectors.Tile) {
-			gains := sums[t.At/vectors.Stretch*len(picks)+t.Column(0):]
-			for line, row := range t.Rows {
-				best, costs := r.costs[row], t.Costs[line]
-				for _, at := range t.Below(line, best) {
-					lower := math.Float32frombits(min(math.Float32bits(costs[at]), math.Float32bits(best))) // a branch would be a coin toss
-					gains[at] += float64(f.weights[row] * (float64(best) - float64(lower)))
-					best = lower
-				}
-				r.costs[row] = best
+	// Each part of the rows has sums of its own, so that they do not depend on the cores.
+	const mostParts = 32
+	f, columns, n := r.f, r.f.space.Pack(picks), r.f.space.Len
+	parts := min(mostParts, 1+n/vectors.Stretch)
+	sums := make([]float64, len(picks)*parts)
+	_ = parallel.Do(f.space.Sharing(r.ctx, n*columns.Padded()), parts, func(_, part int) error {
+		for from, end := part*n/parts, (part+1)*n/parts; from < end; from += vectors.Stretch {
+			for t := range f.space.Tiles(r.ctx, f.space.All, from, min(from+vectors.Stretch, end), columns, columns.Panels) {
+				r.lower(sums[part*len(picks)+t.Column(0):], t)
 			}
-		}) // whoever cancels drops the result
-	}
+		}
+		return nil
+	}) // whoever cancels drops the result
 	gains := sums[:len(picks)]
 	for more := range slices.Chunk(sums[len(picks):], len(picks)) {
 		floats.Add(gains, more)
@@ -95,6 +91,19 @@ func (r *ranking) take(picks []int) {
 		})
 	}
 	r.gains, r.left = append(r.gains, gains...), without(r.left, picks)
+}
+
+// lower gives the rows of a tile its picks in turn, and adds what they save to gains.
+func (r *ranking) lower(gains []float64, t *vectors.Tile) {
+	for line, row := range t.Rows {
+		best, costs, weight := r.costs[row], t.Costs[line], r.f.weights[row]
+		for _, at := range t.Below(line, best) {
+			lower := math.Float32frombits(min(math.Float32bits(costs[at]), math.Float32bits(best))) // a branch would be a coin toss
+			gains[at] += float64(weight * (float64(best) - float64(lower)))
+			best = lower
+		}
+		r.costs[row] = best
+	}
 }
 
 // greedy orders the best count of the picks that are left, lazily, for a sample of the rows.

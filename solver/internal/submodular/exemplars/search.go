@@ -33,6 +33,7 @@ type Search struct {
 
 // NewSearch has no set until one is offered.
 func NewSearch(ctx context.Context, f *Function, l *limits.Limits, rng *rand.Rand) *Search {
+	tidy(f.space.Len)
 	free := f.space.All
 	if slices.Contains(l.Free, false) {
 		free = slices.DeleteFunc(slices.Clone(free), func(row int) bool { return !l.Free[row] })
@@ -67,6 +68,7 @@ func (s *Search) Offer(items []int) bool {
 func (s *Search) Start(items []int) error {
 	const leastRows, leastSaving = 24_000, 3
 	if count := max(leastRows, usersPerPick*s.limits.Groups[0].Quota); leastSaving*count < s.f.space.Len {
+		tidy(s.f.space.Len)
 		f, within, rows := s.Sample(count, items)
 		part, forced := NewSearch(s.ctx, f, within, s.rng), len(within.Forced)
 		part.Offer(f.space.All[forced:][:len(items)])
@@ -75,6 +77,7 @@ func (s *Search) Start(items []int) error {
 		}
 		items, s.rehearsed = vectors.Gather(rows, part.best.picks[forced:]), true
 	}
+	tidy(s.f.space.Len)
 	s.Offer(items)
 	return s.ctx.Err()
 }

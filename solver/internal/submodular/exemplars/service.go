@@ -58,8 +58,9 @@ func (n *nearest) meet(t *vectors.Tile, line int, places []int) {
 
 // nearestOf compares some rows with every pick.
 func (f *Function) nearestOf(ctx context.Context, rows, picks []int) []nearest {
-	served := vectors.Filled(len(rows), f.unserved())
-	_ = f.space.Scan(ctx, rows, f.space.Pack(picks), func(t *vectors.Tile) {
+	served, columns := vectors.Filled(len(rows), f.unserved()), f.space.Pack(picks)
+	defer columns.Release()
+	_ = f.space.Scan(ctx, rows, columns, func(t *vectors.Tile) {
 		for line := range t.Rows {
 			served[t.At+line].meet(t, line, f.space.All)
 		}

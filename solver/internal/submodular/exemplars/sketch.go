@@ -66,6 +66,7 @@ func (s *Search) sketch(users sample, others []int, keep int, view outlook) (*sk
 	if view == whole {
 		known = 0
 	}
+	tidy(f.space.Len)
 	sweep := s.newSweep(guide, users.rows, k.candidates[known:])
 	table := &ratings.Table{Users: len(users.rows), Items: len(k.candidates), Weights: vectors.Gather(users.weights, sweep.rows),
 		Blocks: make([]ratings.Block, (len(users.rows)+vectors.Stretch-1)/vectors.Stretch)}
@@ -105,6 +106,8 @@ func (s *Search) sketch(users sample, others []int, keep int, view outlook) (*sk
 	for user, fallback := range fallbacks {
 		k.fallback += float64(table.Weights[user] * float64(fallback))
 	}
+	sweep.columns.Release()
+	tidy(f.space.Len)
 	var err error
 	if k.plain, err = objective.FacilityLocation(s.ctx, table); err != nil {
 		return nil, err

@@ -61,32 +61,27 @@ func (s *Search) central(served *service, first, each int) []int {
 	rows, starts := served.byCell(f.space.All)
 	found := make([][]int, len(served.picks)-first)
 	s.spent += rowWork * f.space.Len
-	_ = parallel.Ranges(f.space.Sharing(s.ctx, 2*kernel.PanelWidth*f.space.Len), len(found), 1, func(_, task, _ int) {
-		cell := first + task
-		members, pick := rows[starts[cell]:starts[cell+1]], served.picks[cell]
-		mean, weight := make([]float64, f.space.Dimension), 0.0
-		for i := 0; i < len(members); i += 1 + len(members)/mostAveraged {
-			f.space.AddTo(mean, f.weights[members[i]], members[i])
-			weight += f.weights[members[i]]
-		}
-		if weight == 0 {
-			return
-		}
-		kernel.Scale(mean, 1/weight)
-		anyFree, alike := shortlist{limit: float32(math.Inf(1))}, shortlist{limit: float32(math.Inf(1))}
-		point := f.space.Point(mean)
-		for t := range f.space.Tiles(s.ctx, members, 0, len(members), point, point.Panels) {
-			for line, row := range t.Rows {
-				if l.Free[row] && (first > 0 || served.rows[row].cost[0] > 0) {
-					anyFree.consider(t.Costs[line][0], row, each)
+	const tasks = 64
+	_ = parallel.Ranges(f.space.Sharing(s.ctx, 2*kernel.PanelWidth*f.space.Len), len(found), 1+len(found)/tasks, func(_, from, to int) {
+		mean, scratch := make([]float64, f.space.Dimension), make([]float64, f.space.Dimension)
+		var anyFree, alike shortlist
+		for cell := first + from; cell < first+to; cell++ {
+			members, pick := rows[starts[cell]:starts[cell+1]], served.picks[cell]
+			if !f.space.Mean(mean, f.weights, members, 1+len(members)/mostAveraged) {
+				continue
+			}
+			anyFree, alike = shortlist{anyFree.offers[:0], float32(math.Inf(1))}, shortlist{alike.offers[:0], float32(math.Inf(1))}
+			for row, cost := range f.space.Around(mean, scratch, members) {
+				if cost < max(anyFree.limit, alike.limit) && l.Free[row] && (first > 0 || served.rows[row].cost[0] > 0) {
+					anyFree.consider(cost, row, each)
 					if l.GroupOf[row] == l.GroupOf[pick] && (l.Cost == nil || l.Cost[row] <= l.Cost[pick]) {
-						alike.consider(t.Costs[line][0], row, each)
+						alike.consider(cost, row, each)
 					}
 				}
 			}
-		}
-		for _, o := range slices.Concat(anyFree.offers, alike.offers) {
-			found[task] = append(found[task], int(o.item()))
+			for _, o := range append(anyFree.offers, alike.offers...) {
+				found[cell-first] = append(found[cell-first], int(o.item()))
+			}
 		}
 	}) // whoever cancels drops the result
 	return slices.Concat(found...)

@@ -10,7 +10,7 @@ import (
 )
 
 // mostCompared is the most candidates that a round of search compares a row with.
-const mostCompared = 2048
+const mostCompared, mostPanels = 2048, mostCompared / kernel.PanelWidth
 
 // sweep compares rows with candidates. If those are many, the cells of a set are
 // its index: a row meets the candidates in the cells that its neighbours know.
@@ -51,14 +51,14 @@ func (w *sweep) tiles(from, to int) iter.Seq[*vectors.Tile] {
 		return w.f.space.Tiles(w.ctx, w.rows, from, to, w.columns, w.columns.Panels)
 	}
 	return func(yield func(*vectors.Tile) bool) {
-		taken := make([]bool, len(w.columns.Panels))
+		taken, room := make([]bool, len(w.columns.Panels)), make([]int32, 0, mostPanels)
 		for from < to {
 			// Rows go together in whole tiles, until their cell ends.
 			end := min(to, from+kernel.TileRows)
 			for end < to && w.guide.cell(w.rows[end]) == w.guide.cell(w.rows[from]) {
 				end = min(to, end+kernel.TileRows)
 			}
-			for t := range w.f.space.Tiles(w.ctx, w.rows, from, end, w.columns, w.panelsNear(w.rows[from:end], taken)) {
+			for t := range w.f.space.Tiles(w.ctx, w.rows, from, end, w.columns, w.panelsNear(w.rows[from:end], taken, room)) {
 				if !yield(t) {
 					return
 				}
@@ -69,9 +69,8 @@ func (w *sweep) tiles(from, to int) iter.Seq[*vectors.Tile] {
 }
 
 // panelsNear lists the panels of the rows' own cells, then of their second nearest,
-// and so on; and last of the cells next to those. It leaves taken as it found it.
-func (w *sweep) panelsNear(rows []int, taken []bool) (panels []int32) {
-	const mostPanels = mostCompared / kernel.PanelWidth
+// and so on; and last of the cells next to those. It appends to panels, and leaves taken as it found it.
+func (w *sweep) panelsNear(rows []int, taken []bool, panels []int32) []int32 {
 	add := func(cell int) {
 		from, to := w.starts[cell], w.starts[cell+1]
 		for panel := from / kernel.PanelWidth; from < to && panel*kernel.PanelWidth < to && len(panels) < mostPanels; panel++ {
@@ -80,7 +79,7 @@ func (w *sweep) panelsNear(rows []int, taken []bool) (panels []int32) {
 			}
 		}
 	}
-	var known []int
+	known := make([]int, 0, mostPanels)
 	for level := 0; level < depth && len(panels) < mostPanels; level++ {
 		for _, row := range rows {
 			if cell := int(w.guide.rows[row].by[level]); cell != nobody {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -70,7 +71,7 @@ func Normalise(values []float64) (directed bool, err error) {
 // A zero vector is marked, and stored farther from them all than they are from one another.
 func Directions(ctx context.Context, from Source) (s *Space, zero []bool, err error) {
 	s, zero = from.space(), make([]bool, from.Len)
-	s.narrow = make([][]float32, from.Len)
+	s.narrow = make([]*float32, from.Len)
 	return s, zero, from.each(ctx, func(row int, values []float64, keep func() []float32) error {
 		directed, err := Normalise(values)
 		if zero[row] = !directed; zero[row] {
@@ -81,11 +82,11 @@ func Directions(ctx context.Context, from Source) (s *Space, zero []bool, err er
 	})
 }
 
-func narrowed(into []float32, values []float64) []float32 {
+func narrowed(into []float32, values []float64) *float32 {
 	for i, value := range values[:len(into)] {
 		into[i] = float32(value)
 	}
-	return into
+	return &into[0]
 }
 
 // Positions stores vectors with every digit, in float32 if that holds them all, times
@@ -101,15 +102,15 @@ func Positions(ctx context.Context, from Source, weights []float64) (s *Space, s
 	_, exponent := math.Frexp(largest * math.Sqrt(float64(from.Dimension)))
 	s, scale, fromMean = from.space(), math.Ldexp(1, min(longest-exponent, mostScaling)), make([]float64, from.Len)
 	if kernel.Scale(mean, scale); exact {
-		s.narrow = make([][]float32, from.Len)
+		s.narrow = make([]*float32, from.Len)
 	} else {
-		s.wide = make([][]float64, from.Len)
+		s.wide = make([]*float64, from.Len)
 	}
 	return s, scale, fromMean, from.each(ctx, func(row int, values []float64, keep func() []float32) error {
 		if kernel.Scale(values, scale); exact {
 			s.narrow[row] = narrowed(keep(), values)
 		} else {
-			s.wide[row] = append([]float64(nil), values...)
+			s.wide[row] = &slices.Clone(values)[0]
 		}
 		floats.Sub(values, mean)
 		fromMean[row] = kernel.Dot(values, values)

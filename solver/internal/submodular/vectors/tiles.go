@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"sync"
+	"unsafe"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
@@ -71,19 +72,20 @@ func (s *Space) fill(t *Tile, c *Columns) {
 		t.Costs[line] = t.buffer[line*width:][:width]
 	}
 	switch {
-	case c.narrow != nil:
-		measure(t, s.narrow, c.narrow)
-	case c.wide != nil:
-		measure(t, s.wide, c.wide)
+	case len(c.narrow) > 0:
+		measure(t, s.narrow, c.narrow, s.Dimension)
+	case len(c.wide) > 0:
+		measure(t, s.wide, c.wide, s.Dimension)
 	default:
 		s.lookUp(t, c)
 	}
 }
 
-func measure[V kernel.Real](t *Tile, vectors [][]V, panels []V) {
+func measure[V kernel.Real](t *Tile, vectors []*V, panels []V, dimension int) {
 	var rows, next [kernel.TileRows][]V
 	for line := range rows {
-		rows[line], next[line] = vectors[t.Rows[min(line, len(t.Rows)-1)]], vectors[t.next[min(line, len(t.next)-1)]]
+		rows[line] = unsafe.Slice(vectors[t.Rows[min(line, len(t.Rows)-1)]], dimension)
+		next[line] = unsafe.Slice(vectors[t.next[min(line, len(t.next)-1)]], dimension)
 	}
 	kernel.Distances(t.buffer[:], len(t.Costs[0]), &rows, &next, panels, t.panels)
 }

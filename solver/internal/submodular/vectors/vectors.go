@@ -3,7 +3,11 @@ package vectors
 
 import (
 	"context"
+	"iter"
 	"math"
+	"unsafe"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
@@ -13,30 +17,61 @@ import (
 type Space struct {
 	Len, Dimension int
 	// All is the numbers from 0 to Len − 1.
-	All    []int
-	narrow [][]float32
-	wide   [][]float64
+	All []int
+	// One of these points at the first coordinate of each vector. Slices would take three times the memory.
+	narrow []*float32
+	wide   []*float64
 	// matrix, if set, has every distance, in rows of whole panels.
 	matrix []float32
 }
 
-// AddTo adds weight × a vector to sum.
-func (s *Space) AddTo(sum []float64, weight float64, row int) {
-	if s.wide != nil {
-		kernel.AddScaled(sum, weight, s.wide[row])
-		return
+func (s *Space) narrowRow(row int) []float32 { return unsafe.Slice(s.narrow[row], s.Dimension) }
+func (s *Space) wideRow(row int) []float64   { return unsafe.Slice(s.wide[row], s.Dimension) }
+
+// fetchedAhead is how many scattered vectors are on their way to the cache while one is read.
+const fetchedAhead = 6
+
+// Mean writes the weighted mean of every step-th of some rows, and reports whether they have any weight.
+func (s *Space) Mean(mean, weights []float64, rows []int, step int) bool {
+	total := 0.0
+	clear(mean)
+	for i := 0; i < len(rows); i += step {
+		row := rows[i]
+		if total += weights[row]; s.wide != nil {
+			kernel.AddScaled(mean, weights[row], s.wideRow(row))
+		} else {
+			kernel.AddWidened(mean, weights[row], s.narrowRow(row), s.narrow[rows[min(i+fetchedAhead*step, len(rows)-1)]])
+		}
 	}
-	for i, value := range s.narrow[row][:len(sum)] {
-		sum[i] += float64(weight * float64(value))
+	for i := range mean {
+		mean[i] /= total
+	}
+	return total > 0
+}
+
+// Around yields each of some rows with its squared distance from a point. scratch is as long as the point.
+func (s *Space) Around(point, scratch []float64, rows []int) iter.Seq2[int, float32] {
+	return func(yield func(int, float32) bool) {
+		for i, row := range rows {
+			var cost float64
+			if s.wide != nil {
+				cost = kernel.Dot(floats.SubTo(scratch, s.wideRow(row), point), scratch)
+			} else {
+				cost = kernel.OffPoint(point, s.narrowRow(row), s.narrow[rows[min(i+fetchedAhead, len(rows)-1)]])
+			}
+			if !yield(row, float32(cost)) {
+				return
+			}
+		}
 	}
 }
 
 // Hash is the same for equal vectors.
 func (s *Space) Hash(row int) uint64 {
 	if s.wide != nil {
-		return hash(s.wide[row])
+		return hash(s.wideRow(row))
 	}
-	return hash(s.narrow[row])
+	return hash(s.narrowRow(row))
 }
 
 func hash[V kernel.Real](values []V) (h uint64) {
@@ -61,69 +96,6 @@ func (s *Space) Remembering(ctx context.Context) (*Space, error) {
 			copy(with.matrix[row*stride+t.Column(0):], t.Costs[i])
 		}
 	})
-}
-
-// Columns are vectors in the panels of kernel.Distances. The last panel is
-// filled up with vectors that are infinitely far from every row.
-type Columns struct {
-	// Rows says which vector each column is.
-	Rows []int
-	// Panels is the numbers of all the panels.
-	Panels []int32
-	narrow []float32
-	wide   []float64
-	// whole says that the columns are the space's rows in their order.
-	whole bool
-}
-
-// Padded is the number of columns in all the panels.
-func (c *Columns) Padded() int { return len(c.Panels) * kernel.PanelWidth }
-
-func panelsFor(columns int) []int32 {
-	return kernel.FirstRows((columns + kernel.PanelWidth - 1) / kernel.PanelWidth)
-}
-
-// Pack copies some of the vectors.
-func (s *Space) Pack(rows []int) *Columns {
-	// Looking a distance up is quicker than finding it again, unless the rows are many for their coordinates.
-	const rowsPerCoordinate = 12
-	c := &Columns{Rows: rows, Panels: panelsFor(len(rows)), whole: len(rows) == s.Len && &rows[0] == &s.All[0]}
-	switch {
-	case s.matrix != nil && (c.whole || s.Len < rowsPerCoordinate*s.Dimension):
-	case s.wide != nil:
-		c.wide = pack[float64](len(rows), s.Dimension, func(i int) []float64 { return s.wide[rows[i]] })
-	default:
-		c.narrow = pack[float32](len(rows), s.Dimension, func(i int) []float32 { return s.narrow[rows[i]] })
-	}
-	return c
-}
-
-// Point makes one column of any point.
-func (s *Space) Point(point []float64) *Columns {
-	c, only := &Columns{Panels: panelsFor(1)}, func(int) []float64 { return point }
-	if s.wide != nil {
-		c.wide = pack[float64](1, s.Dimension, only)
-	} else {
-		c.narrow = pack[float32](1, s.Dimension, only)
-	}
-	return c
-}
-
-func pack[To, From kernel.Real](columns, dimension int, vector func(column int) []From) []To {
-	const width = kernel.PanelWidth
-	padded := (columns + width - 1) / width * width
-	panels := make([]To, padded*dimension)
-	for column := range padded {
-		lane := panels[column/width*width*dimension+column%width:]
-		if column >= columns {
-			lane[0] = To(math.Inf(1))
-			continue
-		}
-		for i, value := range vector(column) {
-			lane[i*width] = To(value)
-		}
-	}
-	return panels
 }
 
 // Subset is some of the vectors, numbered anew. It shares their memory.
