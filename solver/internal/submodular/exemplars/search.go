@@ -90,7 +90,7 @@ const (
 	leastRated, mostRated, usualRatings = 16, 96, 500_000
 	// A round screens every candidate if that takes wholeScreening multiplications. Otherwise
 	// it screens for leastScreening, or for screenedPerRow comparisons with each row.
-	wholeScreening, leastScreening, screenedPerRow = 8 << 30, 3 << 30, 200
+	wholeScreening, leastScreening, screenedPerRow = 8 << 30, 2 << 30, 200
 	// ratingWork is the work of placing one rating in a sketch.
 	ratingWork = 20
 )
@@ -145,16 +145,21 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 	rated := min(mostRated, max(leastRated, usualRatings/len(users.rows)))
 	places := picks * (rated - depth) / depth
 	screened := max(leastScreening/s.f.space.PairWork(), screenedPerRow*n) / len(users.rows)
+	// The row nearest a cell's mean is not always its best pick, since another would draw other rows. So
+	// the next few are tried too, unless rows would then no longer meet every candidate.
+	const mostSpares = 3
+	spares := min(mostSpares, max(0, (mostCompared-places)/(picks+picks/2)-1))
+	centres := func() []int { return s.centres(1+max(spares, rated/32), 1+spares) }
 	var others []int
-	switch central := 1 + rated/32; {
+	switch {
 	case len(s.free) <= picks+places:
 		others = s.others(s.free)
 	case len(s.free) <= max(screened, wholeScreening/s.f.space.PairWork()/len(users.rows)):
-		others = s.others(hints, s.centres(central), s.screen(users, s.free, places), s.promising(places/4))
+		others = s.others(hints, centres(), s.screen(users, s.free, places), s.promising(places/4))
 	case 2*places <= screened && !s.rehearsed:
-		others = s.others(hints, s.centres(central), s.screen(users, s.promising(screened), places))
+		others = s.others(hints, centres(), s.screen(users, s.promising(screened), places))
 	default:
-		others = s.others(hints, s.centres(central), s.promising(places))
+		others = s.others(hints, centres(), s.promising(places))
 	}
 	sketch, err := s.sketch(users, others, 2*rated, wary)
 	if err != nil {

@@ -44,11 +44,11 @@ func (s *Search) promising(count int) []int {
 
 // centres lists the central rows of the picks' cells, and of those that the runners-up would
 // have. A row drawn by chance seldom beats a pick that has had time to move to its middle.
-func (s *Search) centres(each int) []int {
+func (s *Search) centres(each, eachRunnerUp int) []int {
 	rows := s.central(s.best, 0, each)
 	if more := s.others(s.runnersUp); len(more) > 0 {
 		wider := s.serve(slices.Concat(s.best.picks, more), s.best)
-		rows = append(rows, s.central(wider, len(s.best.picks), 1)...)
+		rows = append(rows, s.central(wider, len(s.best.picks), eachRunnerUp)...)
 	}
 	return rows
 }
