@@ -49,6 +49,16 @@ type shortlist struct {
 	limit  float32
 }
 
+func newShortlists(count, candidates int) []shortlist {
+	const usualOffers = 128
+	lists, room := make([]shortlist, count), min(candidates, usualOffers)
+	offers := make([]offer, count*room)
+	for i := range lists {
+		lists[i].offers = offers[i*room:][:0:room]
+	}
+	return lists
+}
+
 func (l *shortlist) trim(keep int) {
 	if len(l.offers) > keep {
 		slices.Sort(l.offers)
@@ -70,9 +80,12 @@ func (s *Search) sketch(users sample, others []int, keep int, view outlook) (*sk
 	sweep := s.newSweep(guide, users.rows, k.candidates[known:])
 	table := &ratings.Table{Users: len(users.rows), Items: len(k.candidates), Weights: vectors.Gather(users.weights, sweep.rows),
 		Blocks: make([]ratings.Block, (len(users.rows)+vectors.Stretch-1)/vectors.Stretch)}
-	fallbacks, scratch := make([]float32, table.Users), make([][vectors.Stretch]shortlist, parallel.Workers(s.ctx))
+	fallbacks, scratch := make([]float32, table.Users), make([][]shortlist, parallel.Workers(s.ctx))
 
 	sweep.run(func(worker, from, to int) {
+		if scratch[worker] == nil {
+			scratch[worker] = newShortlists(min(table.Users, vectors.Stretch), len(k.candidates))
+		}
 		lists := scratch[worker][:to-from]
 		for i, row := range sweep.rows[from:to] {
 			fallbacks[from+i] = f.ruinous(served, row)

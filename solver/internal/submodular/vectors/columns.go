@@ -25,13 +25,13 @@ type Columns struct {
 // Padded is the number of columns in all the panels.
 func (c *Columns) Padded() int { return len(c.Panels) * kernel.PanelWidth }
 
-// released holds small Columns, which are packed by the thousand.
+// released holds small Columns with copies of their vectors, which are packed by the thousand.
 var released = sync.Pool{New: func() any { return new(Columns) }}
 
 // Release lets the next Pack use the memory. It is optional, and ends the use of c.
 func (c *Columns) Release() {
 	const mostValues = 1 << 19
-	if cap(c.narrow)+cap(c.wide) <= mostValues {
+	if held := cap(c.narrow) + cap(c.wide); held > 0 && held <= mostValues {
 		c.Rows = nil
 		released.Put(c)
 	}
@@ -41,14 +41,14 @@ func (c *Columns) Release() {
 func (s *Space) Pack(rows []int) *Columns {
 	// Looking a distance up is quicker than finding it again, unless the rows are many for their coordinates.
 	const rowsPerCoordinate = 12
+	panels, whole := kernel.FirstRows((len(rows)+kernel.PanelWidth-1)/kernel.PanelWidth), len(rows) == s.Len && &rows[0] == &s.All[0]
+	if s.matrix != nil && (whole || s.Len < rowsPerCoordinate*s.Dimension) {
+		return &Columns{Rows: rows, Panels: panels, whole: whole}
+	}
 	c := released.Get().(*Columns)
-	*c = Columns{Rows: rows, Panels: kernel.FirstRows((len(rows) + kernel.PanelWidth - 1) / kernel.PanelWidth),
-		narrow: c.narrow[:0], wide: c.wide[:0], whole: len(rows) == s.Len && &rows[0] == &s.All[0]}
-	switch {
-	case s.matrix != nil && (c.whole || s.Len < rowsPerCoordinate*s.Dimension):
-	case s.wide != nil:
+	if *c = (Columns{Rows: rows, Panels: panels, narrow: c.narrow[:0], wide: c.wide[:0]}); s.wide != nil {
 		c.wide = pack(c.wide, s.wide, rows, s.Dimension)
-	default:
+	} else {
 		c.narrow = pack(c.narrow, s.narrow, rows, s.Dimension)
 	}
 	return c

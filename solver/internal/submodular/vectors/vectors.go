@@ -89,6 +89,7 @@ func (s *Space) Remembering(ctx context.Context) (*Space, error) {
 		return s, nil
 	}
 	all, with := s.Pack(s.All), *s
+	defer all.Release()
 	stride := all.Padded()
 	with.matrix = hugepages.Make[float32](s.Len * stride)
 	return &with, s.Scan(ctx, s.All, all, func(t *Tile) {
