@@ -157,6 +157,9 @@ func (d *Dictionary) Order() []int32 {
 // do not depend on the order of the rows.
 func (d *Dictionary) Select(codes []int32) (selected *Dictionary, recoded []int32) {
 	selected, recoded = &Dictionary{kind: d.kind}, slices.Repeat([]int32{-1}, d.Len())
+	if d.kind != text {
+		selected.integers.ids = make([]int64, 0, len(codes))
+	}
 	for i, code := range codes {
 		if recoded[code] = int32(i); d.kind == text {
 			selected.addText(d.texts[code])
@@ -164,9 +167,14 @@ func (d *Dictionary) Select(codes []int32) (selected *Dictionary, recoded []int3
 			selected.integers.ids = append(selected.integers.ids, d.integers.ids[code])
 		}
 	}
-	selected.integers.index()
+	if len(codes) > fewIDs {
+		selected.integers.index()
+	}
 	return selected, recoded
 }
+
+// fewIDs are as quick to search as to index, for the few look-ups that a small group gets.
+const fewIDs = 32
 
 // parse accepts only the way that SQL prints an integer, so 007 is not 7.
 func (d *Dictionary) parse(id string) (int64, bool) {

@@ -8,6 +8,7 @@ import (
 // integerTable numbers distinct integers. Ids that lie close together, as most
 // do, index an array; others go in a hash table with open addressing. Both are
 // far quicker than a map. Both hold a code plus 1, or 0 where there is none.
+// A few ids may have neither, and are then searched in turn.
 type integerTable struct {
 	ids []int64 // by code
 
@@ -40,6 +41,8 @@ func (t *integerTable) find(id int64) (code int32, found bool) {
 		next = t.window[id-t.start]
 	} else if t.slots != nil {
 		next = probe(t.slots, t.shift, id).next
+	} else if t.window == nil {
+		next = int32(slices.Index(t.ids, id) + 1)
 	}
 	return max(0, next-1), next != 0
 }
@@ -86,6 +89,9 @@ func (t *integerTable) index() {
 }
 
 func encode[ID int32 | int64](t *integerTable, codes []int32, ids []ID, rows []int32) {
+	if t.window == nil && t.slots == nil {
+		t.index()
+	}
 	for i := encodeKnown(t, codes, ids, rows); i < len(rows); {
 		codes[i] = t.add(int64(ids[rows[i]]))
 		i += 1 + encodeKnown(t, codes[i+1:], ids, rows[i+1:])

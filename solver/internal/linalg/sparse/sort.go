@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
@@ -18,17 +19,25 @@ type tidier struct {
 	place []int32
 }
 
+// tidiers are pooled, since small tables come by the thousand.
+var tidiers = sync.Pool{New: func() any { return new(tidier) }}
+
 func eachLine[V Real](ctx context.Context, l *Lines[V], width int, visit func(t *tidier, line int)) error {
-	pieces, tidiers := l.pieces(smallPiece), make([]*tidier, parallel.Workers(ctx))
-	return parallel.Do(ctx, len(pieces)-1, func(worker, piece int) error {
-		if tidiers[worker] == nil {
-			tidiers[worker] = &tidier{place: make([]int32, width)}
+	pieces, used := l.pieces(smallPiece), make([]*tidier, parallel.Workers(ctx))
+	err := parallel.Do(ctx, len(pieces)-1, func(worker, piece int) error {
+		if used[worker] == nil {
+			used[worker] = tidiers.Get().(*tidier)
+			used[worker].place = append(used[worker].place[:0], make([]int32, width)...)
 		}
 		for line := pieces[piece]; line < pieces[piece+1]; line++ {
-			visit(tidiers[worker], line)
+			visit(used[worker], line)
 		}
 		return nil
 	})
+	if used[0] != nil && len(l.Index) <= smallPiece {
+		tidiers.Put(used[0])
+	}
+	return err
 }
 
 // sortBestFirst sorts each line by decreasing value, and reports whether any

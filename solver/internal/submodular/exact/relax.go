@@ -31,7 +31,11 @@ const firstPace = 1.0
 func (v *visitor) schedule(n *node) schedule {
 	patience := min(2+v.traits.Terms/16, 20)
 	if n.depth == 0 {
-		return schedule{pace: n.pace, leastPace: 0.1 / float64(patience), patience: patience, mostSteps: 50 * patience, polishShare: 0.5}
+		root := schedule{pace: n.pace, leastPace: 0.1 / float64(patience), patience: patience, mostSteps: 50 * patience, polishShare: 0.5}
+		if v.tiny() { // splitting is then quicker than short steps, and its proposals need little polish
+			root.leastPace, root.polishShare = 5*root.leastPace, 0.1
+		}
+		return root
 	}
 	patience = min(patience, 5)
 	return schedule{pace: 2, leastPace: 0.4, patience: patience, mostSteps: 12 * patience, polishShare: 0.1}
