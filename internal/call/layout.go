@@ -9,7 +9,6 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/naming"
-	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 )
 
 // A Layout says which columns a function needs from one of its tables. Columns
@@ -205,31 +204,13 @@ func (r Request) Resolve(columns []arrow.Field) (ColumnNames, error) {
 		default:
 			continue
 		}
-		if err := role.accept(columns[taken[0]]); err != nil {
+		if err := r.accept(role, columns, taken[0]); err != nil {
 			return nil, fmt.Errorf("%w; %s has (%s)", err, r.Table, listColumns(all))
 		}
 		names[role.Name] = all[taken[0]]
 	}
 	names.SetMany(Unused, left[:min(len(left), mostListed)])
 	return names, nil
-}
-
-func (r Role) accept(field arrow.Field) error {
-	kind := column.TypeName(field)
-	var need string
-	switch {
-	case r.Kind == AsNumber && (!column.IsNumeric(field.Type) || field.Type.ID() == arrow.NULL && kind != "NULL"):
-		need = "numeric"
-	case (r.Kind == AsID || r.Kind == AsText) && arrow.IsNested(field.Type.ID()):
-		need = "a plain value such as a number or text"
-	default:
-		return nil
-	}
-	fix := "cast it"
-	if r.Option != "" {
-		fix += ", or name another with " + r.Option
-	}
-	return fmt.Errorf("the %s column %q is %s but must be %s: %s", r.Name, field.Name, kind, need, fix)
 }
 
 func (r Request) listRoles() string { return strings.Join(r.PositionalRoles(), ", ") }

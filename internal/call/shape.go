@@ -119,8 +119,11 @@ func (s Shape) OfNames(names ColumnNames) (notices []string) {
 	return notices
 }
 
-// OfRelevance gives a notice if the relevance column is named like something of which less is better, and else nothing.
+// OfRelevance gives a notice if the relevance column is named like a label, or like something of which less is better, and else nothing.
 func OfRelevance(name string) string {
+	if isOneOf(name, "label", "class", "category", "cluster", "group", "topic") || strings.HasSuffix(strings.ToLower(name), "_id") {
+		return fmt.Sprintf("the column %q is read as a relevance: if it is none, leave it out in a CTE, or name another with relevance_col", name)
+	}
 	rank := mentions(name, []string{"rank"}) && !mentions(name, []string{"reciprocal", "page", "ts"})
 	if !plainName.MatchString(strings.TrimLeft(name, "_")) || !rank && !mentions(name, distanceWords) ||
 		mentions(name, valueWords) || mentions(name, closenessWords) {
