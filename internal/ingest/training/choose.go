@@ -7,6 +7,7 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/naming"
+	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 )
 
@@ -85,9 +86,18 @@ func (s *Scan) LeftOut(summary *Summary) (notices []string) {
 	} else if s.ignored != nil {
 		notices = append(notices, fmt.Sprintf("left out the columns that are not numeric: %q%s", s.ignored, s.advice()))
 	}
-	if summary.IDs != nil {
+	var ids []string
+	for _, name := range summary.IDs {
+		if at := slices.IndexFunc(s.sources, func(c source) bool { return c.Name == name }); at < 0 || !s.sources[at].words.spellsNumbers() {
+			ids = append(ids, name)
+			continue
+		}
+		notices = append(notices, fmt.Sprintf("left out the column %q, which holds numbers as text: unless they are ids, pass a CTE with "+
+			"SELECT * REPLACE (TRY_CAST(%s AS DOUBLE) AS %[2]s), which makes a blank NULL", name, statements.QuoteName(name)))
+	}
+	if ids != nil {
 		notices = append(notices, fmt.Sprintf("left out the text columns that look like ids, with a value for every row or two: %q; "+
-			"to use one, list it in features", summary.IDs))
+			"to use one, list it in features", ids))
 	}
 	if summary.Empty != nil {
 		notices = append(notices, fmt.Sprintf("left out the columns that are all NULL: %q", summary.Empty))

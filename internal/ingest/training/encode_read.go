@@ -3,6 +3,7 @@ package training
 import (
 	"fmt"
 	"math"
+	"strconv"
 	"strings"
 	"sync"
 
@@ -49,6 +50,8 @@ type vocabulary struct {
 	texts  map[float64]string
 	most   int
 	closed bool // it grew too large, or its column is left out
+	// numbers counts those of the first texts, which were tried, that spell one.
+	numbers, tried int
 }
 
 func (w *vocabulary) add(a textArray, numbers []float64) {
@@ -56,11 +59,29 @@ func (w *vocabulary) add(a textArray, numbers []float64) {
 	defer w.mu.Unlock()
 	for row := 0; row < len(numbers) && !w.closed; row++ {
 		if _, known := w.texts[numbers[row]]; !known && numbers[row] != absent {
+			w.try(a.Value(row))
 			if w.texts[numbers[row]] = strings.Clone(a.Value(row)); len(w.texts) > w.most {
 				w.texts, w.closed = nil, true
 			}
 		}
 	}
+}
+
+func (w *vocabulary) try(text string) {
+	const mostTried = 1000
+	if w.tried < mostTried {
+		w.tried++
+		if _, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil {
+			w.numbers++
+		}
+	}
+}
+
+// spellsNumbers allows for a few blanks, or words such as n/a.
+func (w *vocabulary) spellsNumbers() bool {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.numbers > 0 && 10*w.numbers >= 9*w.tried
 }
 
 func (w *vocabulary) text(number float64) (text string, known bool) {
