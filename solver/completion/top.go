@@ -98,7 +98,10 @@ func wholePanels(columns int) int {
 
 // putDirection writes factors over their length to every stride-th place, and returns the length.
 func putDirection(to []float32, stride int, factors []float64) float64 {
-	length := floats.Norm(factors, 2)
+	length := math.Sqrt(kernel.Dot(factors, factors))
+	if !(length > 1e-100 && length < 1e100) { // the squares may have left the range
+		length = floats.Norm(factors, 2)
+	}
 	for k := 0; k < len(factors) && length > 0; k++ {
 		to[k*stride] = float32(factors[k] / length)
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -95,30 +96,36 @@ func placesOf(listed *ids.Dictionary, side *savedSide) []int32 {
 
 // overlap is how well some pairs match a model.
 type overlap struct {
-	known, swapped int
-	anyID          bool
-	example        *seenPairs
+	all, known int
+	anyID      bool
+	example    *seenPairs
 }
 
 // columnsByRow lists a group's pairs for each row of its model.
 func (s *seenSink) columnsByRow(ctx context.Context, m *savedMatrix) ([][]int32, error) {
 	var o overlap
 	byRow := make([][]int32, len(m.rows.profiles))
+	var own []*seenPairs
 	for _, part := range s.parts {
 		if pairs := part.Find(bridge.GroupOf(ctx)); pairs != nil && pairs.ids[0].Len() > 0 {
 			pairs.addTo(byRow, m, &o)
+			own = append(own, pairs)
 		}
+	}
+	swapped := 0
+	for i := 0; i < len(own) && o.known < o.all; i++ {
+		swapped += own[i].swapped(m)
 	}
 	// A model may be filtered on either side, so only a table that misses both is refused.
 	if o.example != nil && !o.anyID {
 		advice := "give them the ids of the fit"
-		if o.swapped > 0 {
+		if swapped > 0 {
 			advice = swappedAdvice
 		}
 		return nil, fmt.Errorf("seen has none of the model's ids, as in the pair (%q, %q); %s",
 			o.example.ids[0].Text(0), o.example.ids[1].Text(0), advice)
 	}
-	if o.swapped > o.known {
+	if swapped > o.known {
 		monitor.Noticef(ctx, "in seen, %s", swappedAdvice)
 	}
 	return byRow, nil
@@ -126,12 +133,11 @@ func (s *seenSink) columnsByRow(ctx context.Context, m *savedMatrix) ([][]int32,
 
 func (s *seenPairs) addTo(byRow [][]int32, m *savedMatrix, o *overlap) {
 	rows, columns := placesOf(&s.ids[0], &m.rows), placesOf(&s.ids[1], &m.columns)
-	asColumns, asRows := placesOf(&s.ids[0], &m.columns), placesOf(&s.ids[1], &m.rows)
 	o.example, o.anyID = s, o.anyID || slices.Max(rows) >= 0 || slices.Max(columns) >= 0
 	counts := make([]int, len(rows))
 	for _, block := range s.codes {
-		for _, code := range block[0] {
-			counts[code]++
+		for code, run := range runsOf(block) {
+			counts[code] += len(run)
 		}
 	}
 	for code, i := range rows {
@@ -140,13 +146,45 @@ func (s *seenPairs) addTo(byRow [][]int32, m *savedMatrix, o *overlap) {
 		}
 	}
 	for _, block := range s.codes {
-		for k, first := range block[0] {
-			second := block[1][k]
-			if i, j := rows[first], columns[second]; i >= 0 && j >= 0 {
-				byRow[i] = append(byRow[i], j)
-				o.known++
+		o.all += len(block[0])
+		for code, run := range runsOf(block) {
+			if i := rows[code]; i >= 0 {
+				listed := byRow[i]
+				for _, second := range run {
+					if j := columns[second]; j >= 0 {
+						listed = append(listed, j)
+					}
+				}
+				o.known, byRow[i] = o.known+len(listed)-len(byRow[i]), listed
 			}
-			o.swapped += int(^(asColumns[first] | asRows[second]) >> 31 & 1) // both are there; a branch would be mispredicted
 		}
 	}
+}
+
+// runsOf yields the code of a row with those of its columns, for as long as the row stays the same.
+func runsOf(block [2][]int32) iter.Seq2[int32, []int32] {
+	return func(yield func(int32, []int32) bool) {
+		rows := block[0]
+		for from, to := 0, 0; from < len(rows); from = to {
+			for to++; to < len(rows) && rows[to] == rows[from]; {
+				to++
+			}
+			if !yield(rows[from], block[1][from:to]) {
+				return
+			}
+		}
+	}
+}
+
+// swapped counts the pairs that a model knows as (column, row).
+func (s *seenPairs) swapped(m *savedMatrix) (count int) {
+	asColumns, asRows := placesOf(&s.ids[0], &m.columns), placesOf(&s.ids[1], &m.rows)
+	for _, block := range s.codes {
+		for k, first := range block[0] {
+			if asColumns[first] >= 0 && asRows[block[1][k]] >= 0 {
+				count++
+			}
+		}
+	}
+	return count
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"slices"
 	"strings"
 	"unsafe"
 )
@@ -56,9 +57,7 @@ func write(vector handle, t reflect.Type, from, n int, at func(row int) reflect.
 	case reflect.Bool:
 		writePlain(vector, from, n, at, reflect.Value.Bool)
 	case reflect.String:
-		eachValid(vector, from, n, at, func(row int, value reflect.Value) {
-			assignText(vector, row, []byte(strings.ToValidUTF8(value.String(), "\uFFFD")))
-		})
+		writeTexts(vector, from, n, at)
 	case reflect.Slice:
 		return writeLists(vector, t.Elem(), from, n, at)
 	case reflect.Struct:
@@ -85,13 +84,24 @@ func inside(value reflect.Value, step func(reflect.Value) reflect.Value) reflect
 
 // eachValid marks the NULL rows and calls set for the others.
 func eachValid(vector handle, from, n int, at func(int) reflect.Value, set func(row int, value reflect.Value)) {
+	column := ColumnWriter{vector: vector, size: from + n}
 	for i := range n {
 		if value := at(i); value.IsValid() {
 			set(from+i, value)
 		} else {
-			setNull(vector, from+i)
+			column.SetNull(from + i)
 		}
 	}
+}
+
+func writeTexts(vector handle, from, n int, at func(int) reflect.Value) {
+	var bytes []byte
+	column := ColumnWriter{vector: vector, size: from + n}
+	eachValid(vector, from, n, at, func(row int, value reflect.Value) {
+		bytes = append(bytes[:0], strings.ToValidUTF8(value.String(), "\uFFFD")...)
+		column.SetText(row, bytes)
+	})
+	column.flush()
 }
 
 func assignText(vector handle, row int, text []byte) {
@@ -115,6 +125,7 @@ func writeLists(vector handle, element reflect.Type, from, n int, at func(int) r
 	var elements []reflect.Value
 	eachValid(vector, from, n, at, func(row int, list reflect.Value) {
 		entries[row] = listEntry{uint64(start + len(elements)), uint64(list.Len())}
+		elements = slices.Grow(elements, list.Len())
 		for i := range list.Len() {
 			elements = append(elements, list.Index(i))
 		}
