@@ -74,7 +74,7 @@ func (r request) tableOrFileSQL(client *capi.Client, source, database string) (s
 	} else if isQualifiedTable(client, source, database) {
 		return table, nil
 	}
-	if client.HasTable("temp", "main", name) || client.HasTable(database, "main", name) {
+	if bridge.IsStored(client, database, name) {
 		return "FROM " + statements.QuoteName(name), nil
 	}
 	text, err := r.filesSQL(client, []string{name}, nil)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/apache/arrow-go/v18/arrow"
@@ -40,11 +39,6 @@ func Audit[R any](ctx context.Context, auditor Auditor[R]) {
 	ctx.Value(ticketKey{}).(*ticket).audit = &audit{auditor.Add, func(ctx context.Context) (any, error) { return auditor.Finish(ctx) }}
 }
 
-var rowNumberField = regexp.MustCompile(`, 'position': \w+`)
-
-// content is the row less any row number, which may differ from scan to scan.
-func (p *projection) content() string { return rowNumberField.ReplaceAllString(p.row, "") }
-
 func stampSQL(o *call.Options, row string) string {
 	if !o.Audits() {
 		return "NULL"
@@ -69,7 +63,7 @@ func (d *Database) auditSQL(arguments []arrow.Array, row int) (string, error) {
 		join = fmt.Sprintf(" LEFT JOIN duckwolfe_reopened ON %s IS NOT DISTINCT FROM duckwolfe_per "+
 			"AND duckwolfe_bytes(%[1]s) IS NOT DISTINCT FROM duckwolfe_bytes(duckwolfe_per)", p.per)
 	}
-	rows := fmt.Sprintf("SELECT coalesce(duckwolfe_again, %s) AS duckwolfe_again, %s AS duckwolfe_row FROM %s%s", changed, p.content(), p.from, join)
+	rows := fmt.Sprintf("SELECT coalesce(duckwolfe_again, %s) AS duckwolfe_again, %s AS duckwolfe_row FROM %s%s", changed, p.content, p.from, join)
 	collected := "duckwolfe_row"
 	if slices.ContainsFunc(source.Layout.Roles, func(role call.Role) bool { return role.Name == "user" }) {
 		rows = "SELECT *, row_number() OVER () AS duckwolfe_number FROM (SELECT *, hash(duckwolfe_row.user) AS duckwolfe_hash FROM (" + rows +

@@ -25,12 +25,20 @@ var scanChoice = capi.Scalar[string]{
 	RunWith: func(client *capi.Client, arguments []arrow.Array) ([]string, error) {
 		return EachRow(func(arguments []arrow.Array, row int) (string, error) {
 			name, database := strings.Trim(TextAt(arguments[0], row).Text, `"`), TextAt(arguments[1], row).Text
-			if strings.ContainsAny(name, "./*") || client.HasTable("temp", "main", name) || client.HasTable(database, "main", name) {
+			if mayBePath(name) || IsStored(client, database, name) {
 				return "duckwolfe_once", nil
 			}
 			return "duckwolfe_scan", nil
 		})(arguments)
 	},
+}
+
+// mayBePath says that a source's name has to be looked for among the files too.
+func mayBePath(name string) bool { return strings.ContainsAny(name, "./*") }
+
+// IsStored says that a bare name is that of a table or view.
+func IsStored(client *capi.Client, database, name string) bool {
+	return client.HasTable("temp", "main", name) || client.HasTable(database, "main", name)
 }
 
 // openOnce is duckwolfe_open, but not volatile. Its last argument names the source, so that DuckDB does not merge the scans of two.

@@ -37,7 +37,7 @@ func (d *Database) rowsSQL(arguments []arrow.Array, row int) (string, error) {
 	}
 	return d.Qualified(fmt.Sprintf("SELECT %s AS duckwolfe_per, cast_to_type(NULL, first(%s)) AS duckwolfe_types, "+
 		"duckwolfe_collect(duckwolfe_call, %s, %s) AS duckwolfe_held, %s AS duckwolfe_stamp FROM %s, %s %s HAVING duckwolfe_held IS NOT NULL",
-		p.per, p.types, namesPlace, p.row, stampSQL(o, p.content()), p.from, scan, grouping), nil)
+		p.per, p.types, namesPlace, p.row, stampSQL(o, p.content), p.from, scan, grouping), nil)
 }
 
 // plannedSQL is duckwolfe_planned_sql(function, stage, plan). It gives the statement's handle, the source's name, and a

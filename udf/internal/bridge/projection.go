@@ -21,6 +21,8 @@ type projection struct {
 	// row is a STRUCT of the roles, types one of the id columns as they are, and
 	// per the group. They are expressions over from.
 	from, row, types, per string
+	// content is row less any row number, which may differ from scan to scan.
+	content string
 
 	front []string // the columns that go before the unnamed ones
 	taken []string // folded names
@@ -45,7 +47,7 @@ func project(o *call.Options, table string, carryRows bool) (*projection, error)
 	}
 	request := statements.Quote(string(encoded))
 	from := "query_table(" + statements.Quote(name) + ")"
-	if strings.ContainsAny(name, "./*") {
+	if mayBePath(name) {
 		from = fmt.Sprintf("query(duckwolfe_source_sql(%s, %s, current_database()))", statements.Quote(name), request)
 	}
 
@@ -75,7 +77,7 @@ func project(o *call.Options, table string, carryRows bool) (*projection, error)
 	}
 	rest := fmt.Sprintf("COLUMNS(lambda c: %s NOT IN (%s))", foldNameSQL, quoteAll(p.taken))
 
-	var fields, types []string
+	var fields, content, types []string
 	used := 0
 	for _, role := range r.Roles() {
 		place, named := places[role.Name]
@@ -100,7 +102,10 @@ func project(o *call.Options, table string, carryRows bool) (*projection, error)
 		if !role.TakesMany() {
 			place = convert(role, place)
 		}
-		fields = append(fields, statements.Quote(role.Name)+": "+place)
+		field := statements.Quote(role.Name) + ": " + place
+		if fields = append(fields, field); role.Place != call.RowNumber {
+			content = append(content, field)
+		}
 	}
 	aliases := make([]string, len(p.front)+used)
 	for i := range aliases {
@@ -113,7 +118,7 @@ func project(o *call.Options, table string, carryRows bool) (*projection, error)
 		}
 		from = fmt.Sprintf("SELECT %s FROM (%s)", strings.Join(p.front, ", "), from)
 	}
-	p.row, p.types = structSQL(fields), cmp.Or(structSQL(types), "0")
+	p.row, p.content, p.types = structSQL(fields), structSQL(content), cmp.Or(structSQL(types), "0")
 	p.from = fmt.Sprintf("(%s) AS duckwolfe_placed(%s)", from, strings.Join(aliases, ", "))
 	return p, nil
 }
