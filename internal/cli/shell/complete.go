@@ -46,7 +46,7 @@ func startsWith(text, start string) bool {
 func (s *session) candidates(ctx context.Context, before string) (word string, choices []string) {
 	if line := before[strings.LastIndex(before, "\n")+1:]; isCommand(line) && isComplete(strings.TrimSuffix(before, line)) {
 		word = line[strings.LastIndexAny(line, " =")+1:]
-		return word, s.commandCandidates(strings.TrimSpace(strings.TrimSuffix(line, word)), word)
+		return word, s.commandCandidates(ctx, strings.TrimSpace(strings.TrimSuffix(line, word)), word)
 	}
 	if word, choices = s.valueCandidates(ctx, before); len(choices) > 0 {
 		return word, choices
@@ -94,7 +94,7 @@ func isWordRune(r rune) bool {
 	return r == '_' || r >= 0x80 || '0' <= r && r <= '9' || 'a' <= r|0x20 && r|0x20 <= 'z'
 }
 
-func (s *session) commandCandidates(head, word string) (choices []string) {
+func (s *session) commandCandidates(ctx context.Context, head, word string) (choices []string) {
 	name, _, _ := strings.Cut(head, " ")
 	switch c, _ := findCommand(name); {
 	case head == "":
@@ -112,15 +112,19 @@ func (s *session) commandCandidates(head, word string) (choices []string) {
 			choices = append(choices, column.Name)
 		}
 	case strings.Contains(c.args, "FILE") || c.args == "FOLDER":
-		choices = paths(word)
+		choices = s.paths(ctx, word)
 	}
 	return choices
 }
 
 // paths lists the folder that a partly typed path is in.
-func paths(typed string) (choices []string) {
+func (s *session) paths(ctx context.Context, typed string) (choices []string) {
 	folder, _ := filepath.Split(typed)
-	entries, _ := os.ReadDir(filepath.Clean(folder)) // a folder that cannot be read offers nothing
+	inside, err := s.permit(ctx, folder+"any")
+	if err != nil {
+		return nil
+	}
+	entries, _ := os.ReadDir(filepath.Dir(inside)) // a folder that cannot be read offers nothing
 	for _, entry := range entries {
 		if entry.IsDir() {
 			choices = append(choices, folder+entry.Name()+"/")
