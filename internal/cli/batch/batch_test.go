@@ -105,7 +105,7 @@ func TestTextInputsAndNotices(t *testing.T) {
 func TestInputWithNoRowsOrAStrayWord(t *testing.T) {
 	workIn(t, "job.sql", "WITH liked AS (FROM input WHERE item <> 'x') SELECT item FROM scg_select(liked, 1) WHERE gain > 0",
 		"none.csv", "user,item,rating\n", "stray.csv", "user,item,rating\n1,a,4\n2,a,5\n3,b,five\n")
-	command(t, "job.sql --input none.csv --output out.csv", 0, "0 rows")
+	command(t, "job.sql --input none.csv --output out.csv", 0, "0 rows", "the output is now empty")
 	wantFile(t, "out.csv", "item\n")
 	command(t, "job.sql --input stray.csv --output out.csv", exitFailed, `line 4: "five"`)
 }

@@ -92,6 +92,9 @@ func (j *job) run(ctx context.Context, inputs []string, output string, m monitor
 		rows, err = j.execute(ctx, conn, draft)
 		return err
 	})
+	if err == nil && rows == 0 {
+		m.Notice("the job gave no rows, so the output is now empty")
+	}
 	return rows, err
 }
 
