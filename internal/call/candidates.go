@@ -1,13 +1,16 @@
 package call
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
 	"github.com/duckwolfe/duckwolfe/solver"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
@@ -23,6 +26,7 @@ type Candidates struct {
 	listed, named *ids.Watch // the table's ids, and those that other arguments name
 	match         sync.Once
 	matchErr      error
+	unseen        map[string]string // the listed ids that no row has, under their loose spelling
 }
 
 func ParseCandidates(o *Options) (*Candidates, error) {
@@ -77,9 +81,12 @@ func (c *Candidates) respell() (err error) {
 		return err
 	}
 	written := c.IDs
-	c.IDs, c.RowOf = make([]string, len(written)), make(map[string]int, len(written))
+	c.IDs, c.RowOf, c.unseen = make([]string, len(written)), make(map[string]int, len(written)), map[string]string{}
 	for row, id := range written {
-		c.IDs[row], _ = c.listed.Spelling(id)
+		var seen bool
+		if c.IDs[row], seen = c.listed.Spelling(id); !seen {
+			c.unseen[loosely(id)] = id
+		}
 		if other, twice := c.RowOf[c.IDs[row]]; twice {
 			return fmt.Errorf("items lists one item twice, as %q and as %q: keep one row for each item", written[other], id)
 		}
@@ -102,6 +109,21 @@ func (c *Candidates) respell() (err error) {
 	}
 	c.exclude, err = c.respellList("exclude", c.exclude)
 	return err
+}
+
+func loosely(id string) string { return strings.ToLower(strings.TrimSpace(id)) }
+
+// NoteNearMiss gives a notice if one of a group's n items is no candidate only for its case or its spaces.
+func (c *Candidates) NoteNearMiss(ctx context.Context, n int, id func(item int) string) {
+	for item := 0; item < n && len(c.unseen) > 0; item++ {
+		written := id(item)
+		_, listed := c.RowOf[written]
+		if near, found := c.unseen[loosely(written)]; found && !listed {
+			monitor.Noticef(ctx, "items has %q where the source has %q, so they count as two items, and the source's is no candidate: "+
+				"write the ids alike", near, written)
+			return
+		}
+	}
 }
 
 // Constrained lists the items of the constraints that a sample may have missed. One that a group lacks is not picked there.

@@ -86,6 +86,7 @@ func (s *allocateSink) prepare(ctx context.Context) (*heldAudience, error) {
 			return a, err
 		}
 		s.shape.Note(ctx, s.names, a.Ratings)
+		s.candidates.NoteNearMiss(ctx, a.Table.Items, a.ItemID)
 		for item := range a.Table.Items {
 			a.ids = append(a.ids, a.ItemID(item))
 		}

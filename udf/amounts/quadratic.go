@@ -1,6 +1,7 @@
 package amounts
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"time"
@@ -52,7 +53,7 @@ func (s *termsSummary) solve(ctx context.Context, c *call.ContinuousCall, held *
 	started := time.Now()
 	result, err := solve(q.Quadratic, continuous.Limits{Upper: c.Upper, Constraints: constraints, Names: q.variables})
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, cmp.Or(held.errIfMatrix(q), err)
 	}
 	solution := make([]variableRow, len(q.variables))
 	for j, id := range q.variables {

@@ -5,12 +5,15 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
 	"sync"
 	"sync/atomic"
 
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
+	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/ids"
@@ -144,6 +147,17 @@ type heldQuadratic struct {
 	continuous.Quadratic
 	variables []string
 	scenarios int
+}
+
+// errIfMatrix explains a failed solve whose source has columns that are named after its variables.
+func (s *termsSink) errIfMatrix(q *heldQuadratic) error {
+	j, coefficient := s.names["j"], s.names["coefficient"]
+	isNumber := func(id string) bool { _, err := strconv.ParseFloat(id, 64); return err == nil }
+	if !slices.Contains(q.variables, j) || !slices.Contains(q.variables, coefficient) || !slices.ContainsFunc(q.variables, isNumber) {
+		return nil
+	}
+	return fmt.Errorf("the source looks like a matrix with a column for each variable, such as %q, and not like terms (i, j, coefficient): "+
+		"pass (UNPIVOT t ON COLUMNS(* EXCLUDE (%s)) INTO NAME j VALUE coefficient) as a CTE", j, statements.QuoteName(s.names["i"]))
 }
 
 func (s *termsSink) prepare(ctx context.Context) (*heldQuadratic, error) {

@@ -129,7 +129,11 @@ func (s *selectSink) prepare(ctx context.Context) (*ratedItems, error) {
 		if err := s.candidates.CheckSeen(); err != nil {
 			return nil, err
 		}
-		return s.function(ctx, slices.Concat(s.candidates.IDs, s.candidates.Include, s.candidates.Constrained())...)
+		g, err := s.function(ctx, slices.Concat(s.candidates.IDs, s.candidates.Include, s.candidates.Constrained())...)
+		if err == nil {
+			s.candidates.NoteNearMiss(ctx, g.Table.Items, g.ItemID)
+		}
+		return g, err
 	})
 }
 
