@@ -48,6 +48,21 @@ type termsScratch struct {
 
 var termsScratches = sync.Pool{New: func() any { return new(termsScratch) }}
 
+// isTerm says that a row has no NULL outside the column j.
+func isTerm(columns []arrow.Array, row int) bool {
+	return !column.IsNull(columns[0], row) && !column.IsNull(columns[2], row) && (len(columns) < 4 || !column.IsNull(columns[3], row))
+}
+
+func (s *termsSink) See(batch arrow.RecordBatch, from, to int) {
+	terms, columns := 0, batch.Columns()
+	for row := from; row < to; row++ {
+		if isTerm(columns, row) {
+			terms++
+		}
+	}
+	s.held.Add(int64(terms))
+}
+
 func (s *termsSink) Add(batch arrow.RecordBatch, from, to int) error {
 	w := termsScratches.Get().(*termsScratch)
 	defer termsScratches.Put(w)
@@ -56,10 +71,9 @@ func (s *termsSink) Add(batch arrow.RecordBatch, from, to int) error {
 	if err != nil {
 		return err
 	}
-	hasScenarios := batch.NumCols() > 3
 	w.rows, w.products = w.rows[:0], w.products[:0]
 	for row := from; row < to; row++ {
-		if column.IsNull(i, row) || column.IsNull(values, row) || hasScenarios && column.IsNull(batch.Column(3), row) {
+		if !isTerm(batch.Columns(), row) {
 			continue
 		}
 		if value := coefficients[row-from]; !(math.Abs(value) <= 1e100) {
@@ -71,7 +85,7 @@ func (s *termsSink) Add(batch arrow.RecordBatch, from, to int) error {
 		}
 	}
 	s.rows, s.skipped = s.rows+to-from, s.skipped+to-from-len(w.rows)
-	if s.held.Add(int64(len(w.rows))) > maxHeldTerms {
+	if s.held.Load() > maxHeldTerms {
 		return fmt.Errorf("terms has more than %d rows: sum those of each pair with GROUP BY, or use fewer scenarios", maxHeldTerms)
 	}
 
@@ -90,7 +104,7 @@ func (s *termsSink) Add(batch arrow.RecordBatch, from, to int) error {
 			terms[k].J, next = w.codes[next], next+1
 		}
 	}
-	if hasScenarios {
+	if batch.NumCols() > 3 {
 		err = w.encode(&s.scenarios, batch.Column(3), from, to, w.rows)
 		for k := range terms {
 			terms[k].Scenario = w.codes[k]
