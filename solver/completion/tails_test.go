@@ -17,7 +17,9 @@ func tailedTable(seed uint64) (p Problem, seen, missing []entry, noises []float6
 	rows, columns, share := 20+rng.IntN(50), 2+rng.IntN(5), 0.5+0.4*rng.Float64()
 	noise := func() float64 { return distuv.StudentsT{Sigma: 1, Nu: 3, Src: rng}.Rand() / math.Sqrt(3) }
 	if seed%2 == 0 {
-		noise = func() float64 { return (math.Exp(rng.NormFloat64()) - math.Sqrt(math.E)) / math.Sqrt(math.E*(math.E-1)) }
+		noise = func() float64 {
+			return (math.Exp(rng.NormFloat64()) - math.Sqrt(math.E)) / math.Sqrt(math.E*(math.E-1))
+		}
 	}
 	traits, strength := normal(rng, rows, 1), 2*rng.Float64()
 	for j := range columns {

@@ -24,15 +24,15 @@ func (j *job) follow(radii []float64, v *validation) ([]PathPoint, error) {
 	points := make([]PathPoint, len(radii))
 	j.progress("path", 0)
 	return points, parallel.Do(j.ctx, len(starts)-1, func(_, part int) error {
-		return j.followPart(radii[starts[part]:starts[part+1]], v, func(k int, p PathPoint) {
+		return j.followPart(radii[:starts[part]], radii[starts[part]:starts[part+1]], v, func(k int, p PathPoint) {
 			points[starts[part]+k] = p
 			j.progress("path", float64(done.Add(1))/float64(len(radii)))
 		})
 	})
 }
 
-// followPart fits each radius from the fits before it.
-func (j *job) followPart(radii []float64, v *validation, found func(k int, p PathPoint)) error {
+// followPart fits each radius from the fits before it. It gets to the first by way of a few of the skipped ones.
+func (j *job) followPart(skipped, radii []float64, v *validation, found func(k int, p PathPoint)) error {
 	var (
 		p       point
 		earlier [2]landmark // the fits at the last radius, and at the one before
@@ -41,6 +41,12 @@ func (j *job) followPart(radii []float64, v *validation, found func(k int, p Pat
 		g       = goal{tolerance: j.settings.Tolerance, mostSteps: mostNewtonSteps}
 	)
 	fitter.sketch = v.summary.sketch
+	for stride := 1; stride <= strides && len(skipped) > 0; stride++ {
+		if err := fitter.stride(&p, skipped[stride*(len(skipped)-1)/strides]); err != nil {
+			return err
+		}
+		earlier[0] = fitter.landmark(&p)
+	}
 	for k := 0; k < len(radii); {
 		if err := fitter.resize(j.ctx, radii[k]); err != nil {
 			return fmt.Errorf("at the radius %v: %w", radii[k], err)
@@ -65,6 +71,22 @@ func (j *job) followPart(radii []float64, v *validation, found func(k int, p Pat
 		earlier, k = [2]landmark{fitter.landmark(&p), earlier[0]}, k+1
 	}
 	return nil
+}
+
+// strides are enough for the working set, which may double in each, to keep up with the radius.
+const strides = 5
+
+// stride takes p one step towards the fit at a larger radius. A leap to a far one would try many features that it does not need.
+func (j *job) stride(p *point, radius float64) error {
+	err := j.resize(j.ctx, radius)
+	if err == nil && p.scores == nil {
+		err = j.form().visit(p, j.form().origin())
+	}
+	if err == nil {
+		const rough = 1e-2
+		_, err = j.screenedStep(p, j.within(p.position), goal{tolerance: rough})
+	}
+	return err
 }
 
 // landmark is what a path remembers of a fit. The zero value stands for none.

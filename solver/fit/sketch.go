@@ -39,7 +39,7 @@ func (j *job) newSketch() (*sketch, error) {
 		copy(low, j.rows.Dense[0][left:])
 		copy(high, low)
 		for _, row := range j.rows.Dense {
-			widen(low, high, row[left:right])
+			kernel.Enclose(low, high, row[left:right])
 		}
 		scale := make([]float64, len(low))
 		for k := range low {
@@ -48,27 +48,9 @@ func (j *job) newSketch() (*sketch, error) {
 			}
 		}
 		for i, row := range j.rows.Dense {
-			encode(s.codes[i][left:right], row[left:right], low, scale)
+			kernel.Quantize(s.codes[i][left:right], row[left:right], low, scale)
 		}
 	})
-}
-
-func widen(low, high, row []float64) {
-	low, high = low[:len(row)], high[:len(row)]
-	for k, x := range row {
-		if x < low[k] {
-			low[k] = x
-		} else if x > high[k] {
-			high[k] = x
-		}
-	}
-}
-
-func encode(codes []int16, row, middle, scale []float64) {
-	codes, middle, scale = codes[:len(row)], middle[:len(row)], scale[:len(row)]
-	for k, x := range row {
-		codes[k] = int16(int32((x-middle[k])*scale[k]+largestCode+0.5) - largestCode)
-	}
 }
 
 func (s *sketch) pick(listed []int) *sketch {

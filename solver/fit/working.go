@@ -54,10 +54,6 @@ func (j *job) workingSet(p *point, last []int) []int {
 	if enough {
 		return last
 	}
-	type candidate struct {
-		variable int
-		pull     float64
-	}
 	var unused []candidate
 	const hopeless = 0.3 // so far below the price, a variable will not be needed soon
 	for variable, pull := range pulls {
@@ -65,13 +61,39 @@ func (j *job) workingSet(p *point, last []int) []int {
 			unused = append(unused, candidate{variable, pull})
 		}
 	}
-	slices.SortFunc(unused, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.pull, a.pull), a.variable-b.variable) })
-	room := max(fewVariables/2, min(len(working), gaining+len(working)/spareShare))
-	for _, c := range unused[:min(len(unused), room)] {
+	for _, c := range steepest(unused, max(fewVariables/2, min(len(working), gaining+len(working)/spareShare))) {
 		working = append(working, c.variable)
 	}
 	slices.Sort(working)
 	return working
+}
+
+type candidate struct {
+	variable int
+	pull     float64
+}
+
+// steepest gives at most count of the candidates, which it reorders.
+func steepest(all []candidate, count int) []candidate {
+	// Only the first few of thousands are wanted, so those under the mean go before the sort.
+	for len(all) > 2*count {
+		mean, above := 0.0, 0
+		for _, c := range all {
+			mean += c.pull / float64(len(all))
+		}
+		for i, c := range all {
+			if c.pull > mean {
+				all[above], all[i] = c, all[above]
+				above++
+			}
+		}
+		if above < count || above == len(all) {
+			break
+		}
+		all = all[:above]
+	}
+	slices.SortFunc(all, func(a, b candidate) int { return cmp.Or(cmp.Compare(b.pull, a.pull), a.variable-b.variable) })
+	return all[:min(len(all), count)]
 }
 
 // pulls are those of all the variables, in the direction that the domain allows. They last until the next gap.
