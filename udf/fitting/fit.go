@@ -39,6 +39,9 @@ func (c *fitCall) rows(ctx context.Context, held *fitSink) (*training.Collected,
 	for _, notice := range c.Idle {
 		c.noticeOnce(ctx, notice, "%s", notice)
 	}
+	if few := held.collector.Copy(); few != nil { // so that the laid out rows go when the fit ends
+		held = &fitSink{scan: held.scan, collector: few}
+	}
 	return held.finish(ctx)
 }
 

@@ -56,8 +56,8 @@ func (r Rows) Replay(schema *arrow.Schema, use func(arrow.RecordBatch) error) er
 	for i := range growing {
 		growing[i].start(schema.Field(i).Type)
 	}
-	for unread := reader(r); len(unread) > 0; {
-		n := unread.count()
+	for unread := Reader(r); len(unread) > 0; {
+		n := unread.Count()
 		for i := range growing {
 			growing[i].unpack(&unread, n)
 		}
@@ -68,18 +68,3 @@ func (r Rows) Replay(schema *arrow.Schema, use func(arrow.RecordBatch) error) er
 	}
 	return use(array.NewRecordBatch(schema, columns, -1))
 }
-
-type reader []byte
-
-func (r *reader) take(n int) (taken []byte) {
-	taken, *r = (*r)[:n], (*r)[n:]
-	return taken
-}
-
-func (r *reader) number() uint64 {
-	number, size := binary.Uvarint(*r)
-	r.take(size)
-	return number
-}
-
-func (r *reader) count() int { return int(r.number()) }

@@ -3,7 +3,7 @@ package backlog
 import (
 	"cmp"
 	"encoding/binary"
-	"math/bits"
+	"math"
 
 	"github.com/apache/arrow-go/v18/arrow"
 	"github.com/apache/arrow-go/v18/arrow/array"
@@ -45,19 +45,13 @@ func pack(packed []byte, values arrow.Array, from, to int) (_ []byte, ok bool) {
 	if width != 8 {
 		return append(packed, raw...), true
 	}
-	isFloat := values.DataType().ID() == arrow.FLOAT64
+	if values.DataType().ID() == arrow.FLOAT64 {
+		return AppendFloats(packed, arrow.GetData[float64](raw)...), true
+	}
 	for _, number := range arrow.GetData[uint64](raw) {
-		packed = binary.AppendUvarint(packed, zerosFirst(number, isFloat))
+		packed = binary.AppendUvarint(packed, number)
 	}
 	return packed, true
-}
-
-// zerosFirst puts the low bytes of a float, which are 0 in a round one, where a varint drops them. It is its own inverse.
-func zerosFirst(number uint64, isFloat bool) uint64 {
-	if isFloat {
-		return bits.ReverseBytes64(number)
-	}
-	return number
 }
 
 // widthOf is 0 unless the type is a plain number.
@@ -105,34 +99,35 @@ func (g *growingArray) start(kind arrow.DataType) {
 	}
 }
 
-func (g *growingArray) unpack(r *reader, n int) {
-	for range r.count() {
-		g.nulls = append(g.nulls, g.rows+r.count())
+func (g *growingArray) unpack(r *Reader, n int) {
+	for range r.Count() {
+		g.nulls = append(g.nulls, g.rows+r.Count())
 	}
 	g.rows += n
 	switch kind := g.kind.(type) {
 	case *arrow.StringType:
 		for range n {
-			g.bytes = append(g.bytes, r.take(r.count())...)
+			g.bytes = append(g.bytes, r.take(r.Count())...)
 			g.ends = append(g.ends, int32(len(g.bytes)))
 		}
 	case *arrow.FixedSizeListType:
 		g.elements.unpack(r, n*int(kind.Len()))
 	case *arrow.LargeListViewType:
 		for range n {
-			size := r.count()
+			size := r.Count()
 			g.starts, g.sizes = append(g.starts, int64(g.elements.rows)), append(g.sizes, int64(size))
 			g.elements.unpack(r, size)
 		}
-	default:
-		if width := widthOf(kind); width != 8 {
-			g.bytes = append(g.bytes, r.take(n*width)...)
-			return
-		}
-		isFloat := kind.ID() == arrow.FLOAT64
+	case *arrow.Float64Type:
 		for range n {
-			g.bytes = binary.NativeEndian.AppendUint64(g.bytes, zerosFirst(r.number(), isFloat))
+			g.bytes = binary.NativeEndian.AppendUint64(g.bytes, math.Float64bits(r.Float()))
 		}
+	case *arrow.Int64Type, *arrow.Uint64Type:
+		for range n {
+			g.bytes = binary.NativeEndian.AppendUint64(g.bytes, r.Number())
+		}
+	default:
+		g.bytes = append(g.bytes, r.take(n*widthOf(kind))...)
 	}
 }
 

@@ -13,6 +13,7 @@ type Sample struct {
 	scan          *Scan
 	Rows, Skipped int
 
+	waiting []byte // in place of held, while there are very few
 	held    []ref
 	own     *store // where the next passing row is copied
 	sampler lowest.Sampler
@@ -39,7 +40,10 @@ func (s *Scan) NewSample() *Sample { return &Sample{scan: s} }
 
 // Add takes rows [from, to) of a page.
 func (s *Sample) Add(p *Page, from, to int) {
-	s.Rows += to - from
+	if s.Rows += to - from; s.wait(p, from, to) {
+		return
+	}
+	s.stopWaiting()
 	if need := len(s.held) + to - from; !p.passing && need > cap(s.held) {
 		s.held = slices.Grow(s.held, max(need, 32))
 	}
@@ -78,12 +82,18 @@ func (s *Sample) copied(from *store, row int) ref {
 
 // Merge takes over the rows of another sample of the same scan.
 func (s *Sample) Merge(other *Sample) {
+	if s.held == nil && other.held == nil {
+		s.waiting = append(s.waiting, other.waiting...)
+	} else {
+		s.stopWaiting()
+		other.stopWaiting()
+	}
 	s.Rows += other.Rows
 	s.Skipped += other.Skipped
 	s.bytes += other.bytes
 	s.counted += other.counted
 	s.held, other.held = append(s.held, other.held...), nil
-	if s.scan.passing.Load() && len(s.held) >= s.pruneAt {
+	if s.scan.passing.Load() && s.waiting == nil && len(s.held) >= s.pruneAt {
 		s.prune()
 	}
 	s.count()

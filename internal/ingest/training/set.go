@@ -29,7 +29,7 @@ func (s *Summary) Sampled() bool { return s.Held < s.Rows-s.Skipped }
 // Finish ends a sample. The rows come in a seeded order that depends on their
 // values alone, not on how they arrived.
 func (s *Sample) Finish(ctx context.Context) (rows fit.Rows, summary Summary, err error) {
-	if s.scan.passing.Load() {
+	if s.stopWaiting(); s.scan.passing.Load() {
 		s.prune()
 	}
 	if err = s.shuffle(ctx); err != nil {
