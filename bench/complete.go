@@ -3,16 +3,19 @@ package main
 import (
 	"errors"
 	"fmt"
+	"time"
 )
+
+// The two sides draw different entries, and either error has a standard deviation of 2% over seeds.
+const paperSeeds = 10
 
 func init() {
 	register(benchmark{
-		name: "complete-paper", work: "the paper's matrix completion, T = 10,000, batch 1000; the mean error over seeds",
+		name: "complete-paper", work: "the paper's matrix completion, T = 10,000, batch 1000; the mean error over " + fmt.Sprint(paperSeeds) + " seeds",
 		prepare: preparePaperMatrix,
-		// The two draw different entries, and either error has a standard deviation of 2% over seeds.
 		ours: overSeeds("duckwolfe", `SELECT error FROM sfw_complete_run('${DATA}/paper.parquet', 2000, 10000, psd := true,
 			method := 'sfw', batch := 1000, rho := [1, 1, 2 / 3], step := [1, 1, 1], seed := %d)`),
-		peer:   side{label: "the same loop in NumPy, 3 seeds", python: []string{"numpy_completion.py", "paper.f64", "2000", "10000", "1000", "3"}},
+		peer:   side{label: "the same loop in NumPy", python: []string{"numpy_completion.py", "paper.f64", "2000", "10000", "1000", fmt.Sprint(paperSeeds)}},
 		target: target{speedup: 10, valueAtMost: 1},
 	}, benchmark{
 		name: "complete-scaling", work: "default `sfw_complete`, 2M generated entries",
@@ -48,23 +51,25 @@ func prepareMovieLensModel(w workspace) error {
 	return w.parquet("ml1m-model.parquet", "FROM sfw_complete('${DATA}/ml1m.parquet')")
 }
 
-// overSeeds is timedSQL for a query with a %d for its seed. Each run takes the next, and the value is their mean.
+// overSeeds is timedSQL for a query with a %d for its seed. The value is the mean over the seeds, and the time the median.
 func overSeeds(label, query string) side {
-	return side{label: label, run: func(w workspace) (measurement, error) {
+	return side{label: label, run: func(w workspace) (m measurement, _ error) {
 		db, err := w.open()
 		if err != nil {
-			return measurement{}, err
+			return m, err
 		}
 		defer db.Close()
-		seeds, sum := 0, 0.0
-		return repeat(func() (mean, seconds float64, err error) {
-			numbers, err := w.numbers(db, fmt.Sprintf(query, seeds))
+		var times []float64
+		for seed := range paperSeeds {
+			started := time.Now()
+			numbers, err := w.numbers(db, fmt.Sprintf(query, seed))
 			if err != nil {
-				return 0, 0, err
+				return m, err
 			}
-			seeds, sum = seeds+1, sum+numbers[0]
-			return sum / float64(seeds), 0, nil
-		})
+			m.Value, times = m.Value+numbers[0]/paperSeeds, append(times, time.Since(started).Seconds())
+		}
+		m.Seconds, m.PeakMB = median(times), peakMB()
+		return m, nil
 	}}
 }
 

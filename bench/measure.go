@@ -115,10 +115,11 @@ func repeat(work func() (value, seconds float64, err error)) (m measurement, err
 		}
 		times = append(times, seconds)
 	}
-	slices.Sort(times)
-	m.Seconds = times[len(times)/2]
+	m.Seconds = median(times)
 	return m, nil
 }
+
+func median(times []float64) float64 { return slices.Sorted(slices.Values(times))[len(times)/2] }
 
 // peakMB is 0 where there is no /proc. getrusage would count the parent's memory.
 func peakMB() float64 {
