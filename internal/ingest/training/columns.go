@@ -57,6 +57,8 @@ type view struct {
 	values  []float64
 	first   int
 	scratch []float64
+	allOnes bool // so that values are some of ones
+	ones    []float64
 	// filled says that values stand in for the NULLs, and ofNull is the span of a NULL list.
 	filled       bool
 	ofNull       [2]int
@@ -64,7 +66,7 @@ type view struct {
 }
 
 func (v *view) read(name string, a arrow.Array) (err error) {
-	*v = view{name: name, whole: a, leaves: a, scratch: v.scratch}
+	*v = view{name: name, whole: a, leaves: a, scratch: v.scratch, ones: v.ones}
 	if times, ok := timesAsNumbers(a, &v.scratch); ok {
 		v.values = times
 		return nil
@@ -83,6 +85,9 @@ func (v *view) read(name string, a arrow.Array) (err error) {
 		}
 		if v.first = min(v.first, end); v.keys == nil && isPlainText(v.leaves.DataType()) {
 			v.readTags(end - v.first)
+			return nil
+		}
+		if v.keys != nil && v.readOnes(end) {
 			return nil
 		}
 	}
@@ -123,7 +128,7 @@ func (v *view) markNulls(null []bool, from int) {
 
 // check refuses a value that is not finite or is below least.
 func (v *view) check(skip []bool, least float64, b *Batch) error {
-	if len(v.values) == 0 || finite(floats.Sum(v.values)) && (least == anyValue || floats.Min(v.values) >= least) {
+	if len(v.values) == 0 || v.allOnes || finite(floats.Sum(v.values)) && (least == anyValue || floats.Min(v.values) >= least) {
 		return nil
 	}
 	for row, skipped := range skip {

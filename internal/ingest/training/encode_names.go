@@ -2,7 +2,6 @@ package training
 
 import (
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -62,7 +61,7 @@ func (s *Scan) describe(summary *Summary, codes []int, e *encoding) (err error) 
 	s.mu.Lock()
 	keys := s.keys
 	s.mu.Unlock()
-	slices.SortFunc(codes, func(a, b int) int { return compareKeys(keys[a], keys[b]) })
+	sortCodes(codes, keys)
 	for _, code := range codes {
 		if k, c := keys[code], &e.columns[keys[code].Source]; k.Text == nullKey {
 			add(c.Name+nullSuffix, asNull, 0)

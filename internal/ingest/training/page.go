@@ -34,7 +34,7 @@ type decoder struct {
 	target, weight view
 	features       []view
 	widths         []int
-	keyCodes       [][]int32 // by feature column
+	coders         []keyCoder // by feature column
 	keyColumn      ids.Column
 	listed         []int32
 	encoder        *encoder // of a stream, once its pilot has ended

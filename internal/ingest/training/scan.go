@@ -128,21 +128,46 @@ func (s *Scan) codesOf(sourceIndex int) []int {
 	return source.codes
 }
 
-// compareKeys orders keys by column, then integers by value before the rest by text.
-func compareKeys(a, b key) int {
-	x, errX := strconv.ParseInt(a.Text, 10, 64)
-	y, errY := strconv.ParseInt(b.Text, 10, 64)
-	switch {
-	case a.Source != b.Source:
-		return a.Source - b.Source
-	case errX == nil && errY == nil && x != y:
-		return cmp.Compare(x, y)
-	case errX == nil && errY != nil:
-		return -1
-	case errX != nil && errY == nil:
-		return 1
+// rank orders keys by column, then integers by value before the rest by text.
+type rank struct {
+	group int
+	value int64
+}
+
+func (k key) rank() rank {
+	if value, err := strconv.ParseInt(k.Text, 10, 64); err == nil {
+		return rank{2 * k.Source, value}
 	}
-	return strings.Compare(a.Text, b.Text)
+	return rank{group: 2*k.Source + 1}
+}
+
+func (r rank) compare(other rank) int {
+	return cmp.Or(r.group-other.group, cmp.Compare(r.value, other.value))
+}
+
+func compareKeys(a, b key) int {
+	return cmp.Or(a.rank().compare(b.rank()), strings.Compare(a.Text, b.Text))
+}
+
+// sortCodes sorts as compareKeys does, but parses each key once.
+func sortCodes(codes []int, keys []key) {
+	type ranked struct {
+		rank
+		code int
+	}
+	all := make([]ranked, len(codes))
+	for i, code := range codes {
+		all[i] = ranked{keys[code].rank(), code}
+	}
+	slices.SortFunc(all, func(a, b ranked) int {
+		if a.rank != b.rank {
+			return a.compare(b.rank)
+		}
+		return strings.Compare(keys[a.code].Text, keys[b.code].Text)
+	})
+	for i := range all {
+		codes[i] = all[i].code
+	}
 }
 
 // names gives the names of the dense features and then those of some keys, which
@@ -161,7 +186,7 @@ func (s *Scan) names(codes []int) ([]string, error) {
 			names = append(names, elementName(source.Name, strconv.Itoa(i+1)))
 		}
 	}
-	slices.SortFunc(codes, func(a, b int) int { return compareKeys(keys[a], keys[b]) })
+	sortCodes(codes, keys)
 	for _, code := range codes {
 		names = append(names, elementName(sources[keys[code].Source].Name, keys[code].Text))
 	}
