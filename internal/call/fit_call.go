@@ -114,27 +114,14 @@ func ParseFitCall(o *Options) (*FitCall, error) {
 		}
 	}
 	c.idleSides(o, c.Problem.Radius)
-	if o.Audits() {
-		if o.Given("free") {
-			o.Failf("free cannot be audited: hold the rows, or leave out audit")
-		}
-		if c.Problem.Loss == fit.Softmax {
-			o.Failf("loss := 'softmax' cannot be audited: hold the rows, or leave out audit")
-		}
-		if o.Flag("encode") {
-			o.Failf("encode cannot be audited, since a sample decides its features: encode the columns in SQL, or leave out audit")
-		}
+	if o.Audits() && o.Flag("encode") {
+		o.Failf("encode cannot be audited, since a sample decides its features: encode the columns in SQL, or leave out audit")
 	}
 	if !o.Flag("stream") {
 		return c, c.Problem.Validate()
 	}
-	for _, name := range []string{"free", "fold_col"} {
-		if o.Given(name) {
-			o.Failf("%s needs the rows held: use sample := n instead of stream := true", name)
-		}
-	}
-	if c.Problem.Loss == fit.Softmax {
-		o.Failf("loss := 'softmax' needs the rows held: use sample := n instead of stream := true")
+	if o.Given("fold_col") {
+		o.Failf("fold_col needs the rows held: use sample := n instead of stream := true")
 	}
 	o.Refuse("does nothing with stream := true, which takes one step for each batch of rows", "T")
 	o.Refuse("does nothing with stream := true, which does not go on until its gap is small", "tol")
@@ -142,7 +129,9 @@ func ParseFitCall(o *Options) (*FitCall, error) {
 	if p := &c.Problem; o.Flag("encode") && (p.Domain != fit.L1 && p.Domain != fit.L2 || p.Lower != nil || p.Upper != nil || p.Constraints != nil) {
 		o.Failf("with encode, a stream learns its features as it goes, so it needs the domain l1 or l2, without lower, upper or constraints")
 	}
-	_, err := fit.NewStream(c.Problem, c.Settings)
+	asked := c.Problem
+	asked.Free = make([]int, len(c.free)) // they have no numbers until the features are known
+	_, err := fit.NewStream(asked, c.Settings)
 	return c, err
 }
 
@@ -150,6 +139,9 @@ func ParseFitCall(o *Options) (*FitCall, error) {
 func (c *FitCall) ProblemFor(features []string) (p fit.Problem, err error) {
 	p = c.Problem
 	p.Names = features
+	if p.Constraints, err = c.constraints.Resolve(features, "a feature"); err != nil {
+		return p, err
+	}
 	for _, name := range c.free {
 		known := len(p.Free)
 		if exact := slices.Index(features, name); exact >= 0 && strings.HasSuffix(name, "]") { // keys may differ in case alone
@@ -161,11 +153,9 @@ func (c *FitCall) ProblemFor(features []string) (p fit.Problem, err error) {
 				p.Free = append(p.Free, place)
 			}
 		}
-		if len(p.Free) == known && (name != training.Intercept || p.NoIntercept) {
-			return p, fmt.Errorf("free names %q, which is neither a feature nor the column of one: choose from names such as %q",
-				name, features[:min(8, len(features))])
+		if len(p.Free) == known && (name != training.Intercept || p.NoIntercept) && err == nil {
+			err = fmt.Errorf("free names %q, which %w: choose from names such as %q", name, training.ErrUnknownFree, features[:min(8, len(features))])
 		}
 	}
-	p.Constraints, err = c.constraints.Resolve(features, "a feature")
 	return p, err
 }

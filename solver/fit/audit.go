@@ -43,7 +43,14 @@ func (p *Problem) checkSummed(rows *Rows, model *Result) error {
 	if len(model.Weights) != rows.Features {
 		return fmt.Errorf("the model has %d weights but the rows have %d features", len(model.Weights), rows.Features)
 	}
-	return errors.Join(p.Validate(), rows.validate(p.Loss), p.needPlain("a sum over rows"))
+	return errors.Join(p.Validate(), rows.validate(p.Loss), p.needPlain())
+}
+
+func (p *Problem) needPlain() error {
+	if p.isJoint() {
+		return errors.New("a sum over rows takes neither the loss softmax nor free features: use an Audit")
+	}
+	return nil
 }
 
 // Gap proves that, over the rows behind the sums, no model in the domain has a
@@ -51,7 +58,7 @@ func (p *Problem) checkSummed(rows *Rows, model *Result) error {
 // the intercept is the best one for the weights, and a little more if not.
 func (p Problem) Gap(ctx context.Context, model Result, sums Sums) (float64, error) {
 	p = p.withDefaults()
-	if err := errors.Join(p.Validate(), p.needPlain("a sum over rows")); err != nil {
+	if err := errors.Join(p.Validate(), p.needPlain()); err != nil {
 		return 0, err
 	}
 	if n := len(model.Weights); len(sums.Gradient) != n || len(sums.SignedGradient) != n || !(sums.Weight > 0) {

@@ -11,12 +11,21 @@ type cell struct {
 	slope, curvature, moment float64
 }
 
+// count reports whether the parabola is due.
+func (c *cell) count(x, weight float64) bool {
+	c.seen += weight
+	c.squares += weight * (x * x)
+	return c.squares > c.due
+}
+
 func (c *cell) add(w, x, step, slope, curvature float64) {
 	c.z -= step * x
 	c.slope += slope * x
-	c.curvature += curvature * x * x
-	c.moment += curvature * x * x * w
+	c.curvature += curvature * (x * x)
+	c.moment += curvature * (x * x) * w
 }
+
+func (c *cell) forget() { c.slope, c.curvature, c.moment = 0, 0, 0 }
 
 func (c *cell) merge(other *cell, scale float64) {
 	c.z, c.a = c.z+scale*other.z, c.a+scale*other.a
@@ -34,31 +43,21 @@ func (c *cell) mean() float64 {
 
 // The loops over a row's entries are kept apart and free of calls, so that they stay in registers.
 
-//go:noinline
-func count(cells []cell, features []int32, x []float64, weight float64) (due bool) {
-	x = x[:len(features)]
-	for k, feature := range features {
-		c := &cells[feature]
-		c.seen += weight
-		if c.squares += weight * x[k] * x[k]; c.squares > c.due {
-			due = true
-		}
-	}
-	return due
-}
-
-// predictInBall is [fence.least] for the usual domains.
+// countInBall is [cell.count] and [fence.least] for the usual domains.
 //
 //go:noinline
-func predictInBall(w []float64, cells []cell, features []int32, x []float64, toll, ridge float64) (score, reach float64) {
+func countInBall(w []float64, cells []cell, features []int32, x []float64, weight, toll, ridge float64) (score, reach float64, due bool) {
 	w, x, ridge = w[:len(features)], x[:len(features)], ridge+1e-300 // a is 0 until a value is not
 	for k, feature := range features {
-		c := &cells[feature]
+		c, x := &cells[feature], x[k]
+		if c.count(x, weight) {
+			due = true
+		}
 		give := 1 / (c.a + ridge)
 		w[k] = give * (c.z + 0.5*(math.Abs(c.z-toll)-math.Abs(c.z+toll)))
-		score, reach = score+w[k]*x[k], reach+give*x[k]*x[k]
+		score, reach = score+w[k]*x, reach+give*(x*x)
 	}
-	return score, reach
+	return score, reach, due
 }
 
 //go:noinline

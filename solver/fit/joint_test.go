@@ -38,6 +38,26 @@ func plainSoftmax(rows Rows, r Result) float64 {
 	return sum / total
 }
 
+func plainLossOf(rows Rows, p Problem, r Result) float64 {
+	if p.Loss == Softmax {
+		return plainSoftmax(rows, r)
+	}
+	return plainLoss(rows, p.Loss, r.Weights, r.Intercept)
+}
+
+// limitedPart has the weights that the domain limits, as it measures them.
+func limitedPart(p Problem, r Result, features int) Result {
+	limited := Result{Radius: r.Radius}
+	for k, w := range r.Weights {
+		if feature := k % features; r.Deviations != nil && !slices.Contains(p.Free, feature) {
+			limited.Weights = append(limited.Weights, w*r.Deviations[feature])
+		} else if !slices.Contains(p.Free, feature) {
+			limited.Weights = append(limited.Weights, w)
+		}
+	}
+	return limited
+}
+
 // mustJoin solves, and checks the objective by the formulas and the limited weights against the domain.
 func mustJoin(t *testing.T, rows Rows, p Problem, s Settings) Result {
 	t.Helper()
@@ -45,20 +65,7 @@ func mustJoin(t *testing.T, rows Rows, p Problem, s Settings) Result {
 	if err != nil {
 		t.Fatalf("%+v: %v", p, err)
 	}
-	limited := Result{Radius: r.Radius}
-	for k, w := range r.Weights {
-		if feature := k % rows.Features; r.Deviations != nil && !slices.Contains(p.Free, feature) {
-			limited.Weights = append(limited.Weights, w*r.Deviations[feature])
-		} else if !slices.Contains(p.Free, feature) {
-			limited.Weights = append(limited.Weights, w)
-		}
-	}
-	var want float64
-	if p.Loss == Softmax {
-		want = plainSoftmax(rows, r)
-	} else {
-		want = plainLoss(rows, p.Loss, r.Weights, r.Intercept)
-	}
+	limited, want := limitedPart(p, r, rows.Features), plainLossOf(rows, p, r)
 	if !(math.Abs(r.Objective-want) <= 1e-7*want+1e-14) || !inDomain(p, limited) {
 		t.Fatalf("%+v: objective %v, want %v; feasible: %v", p, r.Objective, want, inDomain(p, limited))
 	}

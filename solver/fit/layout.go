@@ -29,14 +29,6 @@ const mostFree, mostScores = 4096, 1 << 28
 
 func (p *Problem) isJoint() bool { return p.Loss == Softmax || len(p.Free) > 0 }
 
-// needPlain refuses a joint problem, for what cannot take one.
-func (p *Problem) needPlain(what string) error {
-	if p.isJoint() {
-		return fmt.Errorf("%s takes neither the loss softmax nor free features: hold the rows, or a sample of them", what)
-	}
-	return nil
-}
-
 // join turns a job into a joint one, whose space has the limited variables. given are its rows, with any of weight 0.
 func (j *job) join(given *Rows) (err error) {
 	features := j.features

@@ -61,17 +61,50 @@ func TestOnePassOverWideRows(t *testing.T) {
 
 func TestSparseRowsInOrder(t *testing.T) {
 	source, p := words(40_000, 400, Logistic, 1), Problem{Loss: Logistic, Radius: 200}
-	for want, key := range map[Status]func(i int) int{
-		Streamed:      func(i int) int { return source.Sparse[i][0].Feature },
-		OrderedStream: func(i int) int { return int(source.Target[i]) },
-	} {
-		order := allOf(source.len())
-		slices.SortStableFunc(order, func(a, b int) int { return key(a) - key(b) })
-		var rows Rows
-		rows.pick(&source, order)
-		if r := streamed(t, rows, p, Settings{}); r.Status != want || excess(t, rows, p, r) > map[Status]float64{Streamed: 0.02, OrderedStream: 0.2}[want] {
-			t.Errorf("want %s: got %s, and %g above the best", want, r.Status, excess(t, rows, p, r))
+	commonest := func(i int) (key float64) {
+		for _, e := range source.Sparse[i] {
+			key += math.Exp2(-float64(e.Feature))
 		}
+		return key
+	}
+	best := mustSolve(t, source, p, Settings{}).Objective
+	for name, test := range map[string]struct {
+		key    func(i int) float64
+		status Status
+		most   float64
+	}{
+		"one feature":        {func(i int) float64 { return float64(source.Sparse[i][0].Feature) }, Streamed, 0.01},
+		"commonest features": {commonest, Streamed, 0.01},
+		"length":             {func(i int) float64 { return float64(len(source.Sparse[i])) }, Streamed, 0.01},
+		"target":             {func(i int) float64 { return source.Target[i] }, OrderedStream, 0.15},
+	} {
+		r := streamed(t, sortedBy(source, test.key), p, Settings{})
+		over := plainLossOf(source, p, r)/best - 1
+		if t.Log(name, r.Status, over); r.Status != test.status || over > test.most {
+			t.Errorf("by %s: %s, and %g above the best", name, r.Status, over)
+		}
+	}
+}
+
+// Features come in pairs that seldom part, and the target has a thousandth of its variance in noise.
+func TestOnePassOverRelatedFeaturesWithLittleNoise(t *testing.T) {
+	rng, rows, p := rand.New(rand.NewPCG(8, 8)), words(60_000, 300, Squared, 1), Problem{Radius: 1e4}
+	rows.Features *= 2
+	for i, entries := range rows.Sparse {
+		for _, e := range entries {
+			if rng.IntN(10) > 0 {
+				rows.Sparse[i] = append(rows.Sparse[i], Entry{300 + e.Feature, e.Value})
+			}
+		}
+		rows.Target[i] = 0.1 * rng.NormFloat64()
+		for _, e := range rows.Sparse[i] {
+			rows.Target[i] += e.Value * math.Sin(float64(e.Feature*e.Feature))
+		}
+	}
+	r := streamed(t, rows, p, Settings{})
+	over := plainLossOf(rows, p, r)/(0.1*0.1/2) - 1
+	if t.Log(over); r.Status != Streamed || over > 0.35 {
+		t.Errorf("%s, and %g above the noise", r.Status, over)
 	}
 }
 

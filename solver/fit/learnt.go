@@ -1,198 +1,192 @@
 package fit
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
 
-// learnt is a learner's summed model, on its way to an answer. The model's gradient
-// comes from every row. Its curvature between features must come from the buffer.
+// learnt is a learner's summed model, on its way to an answer. It has two estimates of the gradient of all the rows.
+//
+// The separate one takes the features as unrelated. It has no noise, but misleads where features come together or
+// the rows came in an order. The witnessed one adds, to the slopes that all the rows had when they were learnt, how
+// those of the witnesses have changed since. It has no bias in any order, but is noisy where a feature has few witnesses.
+//
+// Its slices are coefficients, as in a [layout].
 type learnt struct {
-	*job // on the buffer
-	*learner
-	judges Rows // those of the buffer's rows that the learner has not met
-	// mean is the averaged model. Adding tilt to the buffer's gradient anywhere estimates that of all the rows.
-	mean      Result
-	tilt      Sums
-	head      *head
-	boldness  float64
-	lastPrice float64
+	joint   // on the witnesses, which weigh as much as all the rows
+	learner *learner
+	judges  Rows // which the learner has not met
+
+	// The separate gradient is slope + curvature·(c − mean), and the witnessed one is tilt + that of the witnesses.
+	mean, slope, curvature, tilt []float64
+	// spread is the witnesses' curvature, and unseen is what they clearly lack of that of all the rows.
+	spread, unseen []float64
+	doubt          []float64 // the noise of the witnessed gradient, but for a factor
+	parabolas      []parabola
+
+	boldness     float64 // the share of the separate Newton step to take, less than 1 where features are related
+	wariness     float64 // the factor of doubt
+	separateLoss float64 // on the judges
+	lastPrice    float64
+	stride       float64 // about how many times spread understates the curvature along a step
+	at, heard    point
 }
 
-// judged is a model with its loss on the judges.
-type judged struct {
-	Result
-	loss float64
-}
-
-// merge takes over what another learner has summed.
-func (l *learner) merge(other *learner) {
-	l.grow(len(other.cells))
-	scale, level := other.meanWeight/l.meanWeight, &other.level
-	for i, centre := range other.centre { // measure the other's features from this centre
-		c, shift := &other.cells[i], centre-l.centre[i]
-		w := c.mean()
-		level.z, level.moment = level.z-level.a*w*shift, level.moment-level.curvature*w*shift
-		c.slope, c.curvature = c.slope+shift*level.slope, c.curvature+shift*shift*level.curvature
-		c.moment, c.squares = w*c.curvature, c.squares+shift*shift*other.weight
-		if l.Standardize {
-			c.squares += 2 * shift * other.sums[i]
-			other.sums[i] += shift * other.weight
-		}
+func newLearnt(ctx context.Context, l *learner, judges Rows) (m *learnt, err error) {
+	features, rows := l.features(), l.witnesses.compacted()
+	rows.Features, judges.Features, rows.Weight = features, features, slices.Clone(l.trusts)
+	for i := range rows.Weight {
+		rows.Weight[i] *= l.witnesses.weight(i)
 	}
-	for i := range other.cells {
-		l.cells[i].merge(&other.cells[i], scale)
-	}
-	l.level.merge(level, scale)
-	floats.AddScaled(l.sums[:len(other.sums)], scale, other.sums)
-	l.weight, l.trusted, l.loss = l.weight+scale*other.weight, l.trusted+scale*other.trusted, l.loss+scale*other.loss
-	l.log.Count(other.log.Iterations, other.log.Samples)
-	if l.weight > 0 {
-		l.findRate()
-	}
-}
-
-func newLearnt(ctx context.Context, l *learner, held, judges Rows) (m *learnt, err error) {
-	problem := l.Problem
-	problem.Standardize = false // the learner has the deviations of all the rows
-	m = &learnt{learner: l, judges: judges}
-	if m.job, err = newJob(ctx, held, problem, Settings{}); err != nil {
-		return nil, err
-	}
-	l.grow(held.Features)
+	floats.Scale(l.trusted/rows.totalWeight(), rows.Weight)
 	l.measureUnits()
-	m.mean = Result{Weights: make([]float64, len(l.cells))}
-	for i := range l.cells {
-		m.mean.Weights[i] = l.cells[i].mean()
-	}
-	if m.deviations = l.units; !l.NoIntercept {
-		m.mean.Intercept = l.level.mean() - floats.Dot(l.centre, m.mean.Weights[:len(l.centre)])
-	}
-	scores := make([]float64, held.len())
-	if err = m.sum(&m.tilt, &m.rows, l.criterion, m.mean.Weights, m.mean.Intercept, scores); err != nil {
-		return nil, err
-	}
-	share := m.tilt.Weight / l.trusted
-	for i := range l.cells {
-		slope := l.cells[i].slope
-		if i < len(l.centre) {
-			slope += l.centre[i] * l.level.slope
+	m = &learnt{joint: l.scorer(ctx, rows, len(l.tracks)), learner: l, judges: judges.compacted(), stride: 1}
+	m.parabolas = make([]parabola, len(l.tracks)*(features+1))
+	if !l.NoIntercept {
+		if m.centre, err = m.means(&rows); err != nil {
+			return nil, err
 		}
-		m.tilt.Gradient[i] = share*slope - m.tilt.Gradient[i]
+		for k, centre := range l.centre { // as the learner has found, rounding can make a constant feature seem to vary
+			if l.tracks[0].cells[k].squares == 0 {
+				m.centre[k] = centre
+			}
+		}
 	}
-	m.tilt.Slope = share*l.level.slope - m.tilt.Slope
-	m.head, err = m.newHead(scores)
+	offsets := slices.Clone(m.centre)
+	floats.Sub(offsets[:len(l.centre)], l.centre)
+	m.sumUp(offsets)
+	m.at.w = m.mean
+	if err = m.differentiate(&m.at, &m.rows); err == nil {
+		err = m.measureSpread(offsets)
+	}
+	if err == nil {
+		err = m.measureTilt()
+	}
 	return m, err
 }
 
-// separately minimises the summed model as if the features were unrelated, in a radius or with 0 in none.
-// Boldness is the share of Newton's step to take, which is less than 1 where they are related.
-func (m *learnt) separately(radius, boldness float64) (model Result, err error) {
-	l := m.learner
-	l.parabolas = l.parabolas[:0]
-	softest := math.Inf(1)
-	for i := range l.cells {
-		c := &l.cells[i]
-		p := parabola{unit: m.deviation(i)}
+// sumUp sets out the separate model. offsets lead from the learner's centre to the witnesses'.
+func (m *learnt) sumUp(offsets []float64) {
+	l, size := m.learner, len(m.parabolas)
+	m.mean, m.slope, m.curvature, m.doubt = make([]float64, size), make([]float64, size), make([]float64, size), make([]float64, size)
+	unit, softest := l.unitCurvature(), 1.0
+	rowsForEach := float64(l.witnesses.seen) / float64(m.rows.len())
+	set := func(place int, c *cell, entries float64) {
 		if c.squares > 0 {
-			// One more row steadies a feature whose own rows were all beyond doubt.
-			p.a = (c.curvature + l.unitCurvature()*c.squares/c.seen) / boldness
-			p.z, softest = p.a*m.mean.Weights[i]-c.slope, min(softest, p.a)
-		}
-		l.parabolas = append(l.parabolas, p)
-	}
-	for i := range l.centre { // a constant feature can take up a simplex's surplus
-		l.parabolas[i].a = cmp.Or(l.parabolas[i].a, min(softest, 1))
-	}
-	price := 0.0
-	if radius > 0 {
-		if price, err = l.price(l.parabolas, radius, m.lastPrice, 1e-12); err != nil {
-			return model, err
+			oneRow := unit * c.squares / c.seen // which steadies a feature whose own rows were all beyond doubt
+			m.mean[place], m.slope[place], m.curvature[place] = c.mean(), c.slope, c.curvature+oneRow
+			m.doubt[place], softest = entries*rowsForEach*oneRow/m.curvature[place], min(softest, m.curvature[place])
 		}
 	}
-	m.lastPrice = price
-	model = Result{Weights: make([]float64, len(l.cells)), Intercept: m.mean.Intercept, Radius: radius, Deviations: m.deviations}
-	for i, p := range l.parabolas {
-		model.Weights[i] = l.least(i, p, price)
-		model.Intercept -= m.head.means[i] * (model.Weights[i] - m.mean.Weights[i])
+	for class, t := range l.tracks {
+		first, level := class*m.layout.width, (class+1)*m.layout.width-1
+		set(level, &t.level, 1)
+		for i := range t.cells {
+			set(first+i, &t.cells[i], l.entries)
+			m.slope[first+i] -= offsets[i] * t.level.slope
+			m.mean[level] += offsets[i] * m.mean[first+i]
+			if m.parabolas[first+i].unit = l.unit(i); i < len(l.centre) && m.curvature[first+i] == 0 {
+				m.curvature[first+i], m.doubt[first+i] = softest, 1e100 // a constant feature can take up a simplex's surplus
+			}
+		}
 	}
-	return model, nil
 }
 
-func (m *learnt) judge(model Result, err error) (judged, error) {
+// measureSpread takes the witnesses' curvatures at the mean.
+func (m *learnt) measureSpread(offsets []float64) error {
+	m.spread, m.unseen = make([]float64, len(m.mean)), make([]float64, len(m.mean))
+	bent := m.rows
+	bent.Weight = nil
+	for class, t := range m.learner.tracks {
+		bent.Weight = m.ownBends(bent.Weight, m.at.bends, class)
+		total, first := bent.totalWeight(), class*m.layout.width
+		if m.spread[first+len(t.cells)] = total; total == 0 {
+			continue
+		}
+		deviations, err := m.standardDeviations(&bent, m.centre)
+		if err != nil {
+			return err
+		}
+		for i, deviation := range deviations {
+			spread, ofAll := total*deviation*deviation, t.cells[i].curvature-offsets[i]*offsets[i]*t.level.curvature
+			m.spread[first+i], m.unseen[first+i] = spread, max(0, ofAll/2-spread)
+		}
+	}
+	return nil
+}
+
+// measureTilt corrects the separate gradient at the mean by the bias that the witnesses show. Their
+// old slopes are a control variate, which counts for as much as it tells of their present ones.
+func (m *learnt) measureTilt() error {
+	var changes []float64
+	for class, t := range m.learner.tracks {
+		changes = append(changes, t.slopes...)
+		floats.Mul(changes[class*m.rows.len():], m.rows.Weight)
+	}
+	telling := 0.0
+	if shared := floats.Dot(changes, m.at.slopes); shared > 0 {
+		telling = min(1, shared/floats.Dot(changes, changes))
+	}
+	bias, err := m.pullBack(&m.rows, floats.AddScaledTo(changes, m.at.slopes, -telling, changes))
+	if err != nil {
+		return err
+	}
+	floats.AddScaled(bias, telling-1, m.slope)
+	if m.tilt, err = m.pullBack(&m.rows, m.at.slopes); err == nil {
+		floats.AddScaled(floats.SubTo(m.tilt, m.slope, m.tilt), m.belief(bias, changes), bias)
+	}
+	return err
+}
+
+// belief is the share of a bias that is not the noise of the changes behind it, after James and Stein. In a random order that is little.
+func (m *learnt) belief(bias, changes []float64) float64 {
+	var found, chance, stiffness float64
+	for class := range m.layout.classes {
+		stiffness += m.spread[(class+1)*m.layout.width-1]
+	}
+	for place, spread := range m.spread {
+		const wariness = 4
+		if heard := 1 / (1 + wariness*m.doubt[place]); spread > 0 {
+			found, chance = found+heard*heard*bias[place]*bias[place]/spread, chance+heard*heard
+		}
+	}
+	chance *= floats.Dot(changes, changes) / stiffness * (1 - float64(m.rows.len())/float64(m.learner.witnesses.seen))
+	if !(found > chance) {
+		return 0
+	}
+	return 1 - chance/found
+}
+
+// least minimises the parabolas in a radius, or with 0 in none.
+func (m *learnt) least(radius float64) (c []float64, err error) {
+	l, price, tolerance := m.learner, 0.0, 1e-6
+	if l.Domain == Simplex { // whose radius must be filled
+		tolerance = 1e-12
+	}
+	if radius > 0 {
+		if price, err = l.price(m.parabolas, radius, m.lastPrice, tolerance); err != nil {
+			return nil, err
+		}
+	}
+	m.lastPrice, c = price, make([]float64, len(m.parabolas))
+	for place, p := range m.parabolas {
+		c[place] = l.least(place, p, price)
+	}
+	return c, nil
+}
+
+// separately minimises the separate model.
+func (m *learnt) separately(radius, boldness float64) (judged, error) {
+	for place, curvature := range m.curvature {
+		p := &m.parabolas[place]
+		p.a = curvature / boldness
+		p.z = p.a*m.mean[place] - m.slope[place]
+	}
+	c, err := m.least(radius)
 	if err != nil {
 		return judged{}, err
 	}
-	loss, err := m.meanLoss(&m.judges, m.learner.criterion, model.Weights, model.Intercept)
-	if !finite(loss) {
-		return judged{}, cmp.Or(err, errOverflow)
-	}
-	return judged{model, loss}, err
-}
-
-// at is the best model in a radius: the separate one, moved towards the joint one for as long as the judges gain.
-func (m *learnt) at(radius float64) (best judged, err error) {
-	if best, err = m.judge(m.separately(radius, m.boldness)); err != nil {
-		return best, err
-	}
-	from := best.Result
-	to, err := m.jointly(from)
-	for share := 1.0; share > 0.1 && err == nil; share /= 2 {
-		between := from
-		between.Weights = slices.Clone(from.Weights)
-		for _, i := range m.head.features {
-			between.Weights[i] = (1-share)*from.Weights[i] + share*to.Weights[i]
-		}
-		between.Intercept += share * (to.Intercept - from.Intercept)
-		var next judged
-		if next, err = m.judge(between, nil); err == nil && next.loss < best.loss {
-			best = next
-		}
-	}
-	return best, err
-}
-
-// choose settles the boldness, and then the radius if none is given.
-func (m *learnt) choose() (best judged, err error) {
-	radius := m.learner.Radius
-	best.loss = math.Inf(1)
-	for _, boldness := range []float64{1, 0.5, 0.125, 1.0 / 64, 1.0 / 4096} {
-		next, err := m.judge(m.separately(radius, boldness))
-		if err != nil {
-			return best, err
-		}
-		if next.loss < best.loss {
-			best, m.boldness = next, boldness
-		}
-	}
-	if radius > 0 || m.learner.Domain == Box {
-		return m.at(radius)
-	}
-	start := cmp.Or(m.job.size(m.standardized(best.Weights)), 1)
-	if best, err = m.at(start); err != nil {
-		return best, err
-	}
-	const mostTries, patience = 40, 2
-	for _, factor := range []float64{1 / math.Sqrt2, math.Sqrt2} {
-		for try, worse := 1, 0; try <= mostTries && worse < patience && (factor < 1 || best.Radius >= start); try++ {
-			next, err := m.at(start * math.Pow(factor, float64(try)))
-			if errors.Is(err, errNoRoom) {
-				break
-			} else if err != nil {
-				return best, err
-			}
-			if worse++; next.loss < best.loss {
-				best, worse = next, 0
-			}
-		}
-	}
-	if size := m.job.size(m.standardized(best.Weights)); size > 0 {
-		best.Radius = min(best.Radius, size*(1+1e-12))
-	}
-	return best, nil
+	return m.judge(c, radius)
 }

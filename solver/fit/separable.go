@@ -25,14 +25,17 @@ func newFence(p *Problem) fence {
 }
 
 // parabola is ½·a·w² − z·w, for a weight that the domain measures as u = unit·w.
+// With the unit 0, the weight is free.
 type parabola struct{ z, a, unit float64 }
 
-// least is the best weight of a feature at a price.
-func (f *fence) least(feature int, p parabola, price float64) (w float64) {
+// least is the best weight of a coefficient at a price.
+func (f *fence) least(place int, p parabola, price float64) (w float64) {
 	switch toll := price * p.unit; {
 	case p.a == 0: // a feature that no row has had
+	case p.unit == 0:
+		return p.z / p.a
 	case f.domain == L1:
-		w = math.Copysign(max(0, math.Abs(p.z)-toll), p.z) / p.a
+		w = shrunk(p.z, toll) / p.a
 	case f.domain == L2:
 		w = p.z / (p.a + toll*p.unit)
 	case f.domain == Simplex:
@@ -40,19 +43,42 @@ func (f *fence) least(feature int, p parabola, price float64) (w float64) {
 	default:
 		w = p.z / p.a
 	}
-	if f.lower != nil {
-		w = max(w, f.lower[min(feature, len(f.lower)-1)]/p.unit)
+	if f.lower != nil && p.unit != 0 {
+		w = max(w, sideAt(f.lower, place)/p.unit)
 	}
-	if f.upper != nil {
-		w = min(w, f.upper[min(feature, len(f.upper)-1)]/p.unit)
+	if f.upper != nil && p.unit != 0 {
+		w = min(w, sideAt(f.upper, place)/p.unit)
 	}
 	return w
 }
 
+// sideAt takes a place among the coefficients of a [layout].
+func sideAt(side []float64, place int) float64 {
+	if len(side) == 1 {
+		return side[0]
+	}
+	return side[place%(len(side)+1)]
+}
+
+// shrunk is z moved towards 0 by a toll, and no further, without a branch.
+func shrunk(z, toll float64) float64 {
+	beyond := math.Abs(z) - toll
+	return math.Copysign(0.5*(beyond+math.Abs(beyond)), z)
+}
+
 // size is the radius that the best weights take up at a price.
 func (f *fence) size(parabolas []parabola, price float64) (size float64) {
-	for feature, p := range parabolas {
-		if u := p.unit * f.least(feature, p, price); f.domain == L2 {
+	if f.domain == L1 && f.lower == nil && f.upper == nil {
+		for _, p := range parabolas {
+			if p.a > 0 {
+				beyond := math.Abs(p.z) - price*p.unit
+				size += (beyond + math.Abs(beyond)) * p.unit / p.a
+			}
+		}
+		return size / 2
+	}
+	for place, p := range parabolas {
+		if u := p.unit * f.least(place, p, price); f.domain == L2 {
 			size += u * u
 		} else {
 			size += math.Abs(u)
@@ -75,7 +101,9 @@ func (f *fence) price(parabolas []parabola, radius, guess, tolerance float64) (f
 	over := func(price float64) float64 { return f.size(parabolas, price)/radius - 1 + tolerance/2 }
 	stride := math.Abs(guess) / 8
 	for i := 0; i < len(parabolas) && guess == 0; i++ {
-		if p := parabolas[i]; f.domain == L2 {
+		if p := parabolas[i]; p.unit == 0 {
+			continue
+		} else if f.domain == L2 {
 			stride = max(stride, math.Abs(p.z)/p.unit/radius)
 		} else {
 			stride = max(stride, math.Abs(p.z)/p.unit, p.a/p.unit/p.unit*radius*tolerance)

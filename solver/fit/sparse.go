@@ -16,10 +16,6 @@ func (r *SparseRow) value(k int) float64 {
 	return r.Values[k]
 }
 
-func (r *SparseRow) clone() SparseRow {
-	return SparseRow{slices.Clone(r.Features), slices.Clone(r.Values)}
-}
-
 // addDot is sum + w·x.
 func (r *SparseRow) addDot(sum float64, w []float64) float64 {
 	if r.Values == nil {

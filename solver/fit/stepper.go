@@ -41,7 +41,10 @@ func newStepper(ctx context.Context, first Rows, problem Problem, settings Setti
 		return nil, err
 	}
 	s := &stepper{estimator: j.estimator(), batch: cmp.Or(settings.Batch, max(256, first.Features/64))}
-	if settings.Method == Auto {
+	if len(problem.Free) > 0 { // it only sums
+		s.pilot, err = Solve(ctx, first, problem, j.settings)
+		s.summing = true
+	} else if settings.Method == Auto {
 		s.pilot, err = j.solve()
 		s.u, s.level = j.standardized(s.pilot.Weights), s.pilot.Intercept
 		for i, w := range s.pilot.Weights {
@@ -51,7 +54,7 @@ func newStepper(ctx context.Context, first Rows, problem Problem, settings Setti
 	} else if err = j.prepare(); err == nil {
 		s.u = j.start()
 	}
-	if s.step = settings.Step; err == nil && s.step == (solver.Schedule{}) {
+	if s.step = settings.Step; err == nil && s.step == (solver.Schedule{}) && len(problem.Free) == 0 {
 		s.step, err = s.firstSteps(settings.Method)
 	}
 	j.rows, j.model, j.settings, j.criterion, j.log = Rows{}, nil, settings, problem.criterion(), &logbook{Began: j.log.Began}

@@ -19,7 +19,8 @@ import (
 type Stream struct {
 	problem  Problem
 	settings Settings
-	buffer   buffer
+	buffer   buffer // once there is a learner, only the judges: its witnesses are the rest
+	classes  int    // 1 but for softmax
 	drift    drift
 	// Once the buffer is full there is a learner, or there are steppers, of which the first takes new rows.
 	learner  *learner
@@ -29,7 +30,7 @@ type Stream struct {
 
 // NewStream starts a fit. Settings.Iterations must be 0, and the method one that uses batches of one size.
 func NewStream(problem Problem, settings Settings) (*Stream, error) {
-	if err := errors.Join(problem.Validate(), settings.validate(), problem.needPlain("a stream")); err != nil {
+	if err := errors.Join(problem.Validate(), settings.validate()); err != nil {
 		return nil, err
 	}
 	if settings.Method == FW || settings.Method == GrowingFW {
@@ -38,8 +39,15 @@ func NewStream(problem Problem, settings Settings) (*Stream, error) {
 	if settings.Iterations != 0 {
 		return nil, errors.New("a stream takes one step for each batch of rows: leave out the number of iterations")
 	}
-	return &Stream{problem: problem.withDefaults(), settings: settings.withDefaults(),
-		buffer: buffer{rng: rand.New(rand.NewPCG(settings.Seed, 0xb0f))}}, nil
+	if settings = settings.withDefaults(); problem.isJoint() && !settings.leaveTheSteps() {
+		return nil, errors.New("a stream with the loss softmax or free features takes only the method auto, with no batch, rho or step")
+	}
+	if problem.Loss == Softmax && len(problem.Constraints) > 0 {
+		return nil, errors.New("a stream with the loss softmax takes no constraints: hold the rows, or a sample of them")
+	}
+	s := &Stream{problem: problem.withDefaults(), settings: settings, classes: 1, buffer: buffer{rng: rand.New(rand.NewPCG(settings.Seed, 0xb0f))}}
+	s.AddFree(problem.Free...) // which sorts them
+	return s, nil
 }
 
 // Add takes more rows, and copies what it keeps. They must be laid out like the
@@ -63,22 +71,18 @@ func (s *Stream) Add(ctx context.Context, rows Rows) error {
 			return err
 		}
 	}
-	s.buffer.add(&rows, s.pass)
-	if s.spoiled || s.learner != nil {
+	if s.learner != nil {
+		err := s.learner.grow(s.classes, s.buffer.Features)
+		if err == nil {
+			s.buffer.add(&rows, s.learner.add)
+		}
+		return err
+	}
+	if s.buffer.add(&rows, func(*Rows, int) {}); s.spoiled {
 		return nil
 	}
 	s.steppers[0].ctx = ctx
 	return s.steppers[0].add(&rows)
-}
-
-// pass teaches the learner a row that is not in the buffer, so that the buffer can judge it.
-func (s *Stream) pass(rows *Rows, i int) {
-	if s.learner != nil && !s.spoiled {
-		if s.buffer.Features > len(s.learner.cells) {
-			s.learner.grow(s.buffer.Features)
-		}
-		s.learner.learn(rows, i)
-	}
 }
 
 func (s *Stream) admit(rows *Rows) error {
@@ -97,7 +101,7 @@ func (s *Stream) admit(rows *Rows) error {
 		return errors.New("the rows of a stream must all have the same dense features, and all or none have sparse ones or weights")
 	}
 	b.Features = max(b.Features, rows.Features)
-	return nil
+	return s.admitJoint(rows)
 }
 
 // leaveTheSteps says that the settings ask nothing of SFW's steps, so that a stream may do without them.
@@ -107,15 +111,9 @@ func (s *Settings) leaveTheSteps() bool {
 
 func (s *Stream) beginSteps(ctx context.Context) error {
 	first := s.buffer.shuffled()
-	if s.settings.leaveTheSteps() && len(s.problem.Constraints) == 0 && (first.Packed != nil || first.Features > mostSummed) {
-		j, err := newJob(quiet(ctx), first, s.problem, s.settings)
-		if err == nil {
-			err = j.checkSides(first.Features)
-		}
-		if err == nil {
-			s.learner, err = newLearner(j, s.settings)
-		}
-		return err
+	if s.settings.leaveTheSteps() && len(s.problem.Constraints) == 0 &&
+		(first.Packed != nil || first.Features > mostSummed || s.problem.Loss == Softmax) {
+		return s.beginLearning(quiet(ctx), first)
 	}
 	made, err := newStepper(quiet(ctx), first, s.problem, s.settings)
 	if err != nil {
@@ -125,13 +123,38 @@ func (s *Stream) beginSteps(ctx context.Context) error {
 	return made.add(&first)
 }
 
+// judgedShare is the share of the buffer, inverted, that is held out to compare models.
+const judgedShare = 5
+
+func (s *Stream) beginLearning(ctx context.Context, first Rows) error {
+	j, err := newJob(ctx, first, s.problem, s.settings)
+	if err == nil {
+		err = j.checkSides(first.Features)
+	}
+	if err == nil {
+		s.learner, err = newLearner(j, s.classes, s.settings)
+	}
+	if err != nil {
+		return err
+	}
+	part := func(rows Rows) buffer {
+		return buffer{Rows: rows.clipped(), capacity: rows.len(), seen: rows.len(), rng: s.buffer.rng}
+	}
+	split := first.len() / judgedShare
+	s.buffer = part(first.slice(0, split))
+	s.buffer.seen = first.len()
+	return s.learner.begin(part(first.slice(split, first.len())), s.classes)
+}
+
 // quiet keeps the fits to the buffer from reporting progress.
 func quiet(ctx context.Context) context.Context { return monitor.With(ctx, nil) }
 
 // SwapClasses negates the targets of all the rows so far. It is for a caller
 // who learns which label is class 1 only when the second label arrives.
 func (s *Stream) SwapClasses() {
-	floats.Scale(-1, s.buffer.Target)
+	if floats.Scale(-1, s.buffer.Target); s.learner != nil {
+		floats.Scale(-1, s.learner.witnesses.Target)
+	}
 	s.drift.whole.mean, s.drift.stretch.mean = -s.drift.whole.mean, -s.drift.stretch.mean
 	s.spoiled = s.spoiled || s.buffer.full()
 }
@@ -141,20 +164,30 @@ func (s *Stream) Merge(ctx context.Context, other *Stream) error {
 	if !s.buffer.full() {
 		*s, *other = *other, *s
 	}
-	if !other.buffer.full() {
+	s.classes = max(s.classes, other.classes)
+	if s.AddFree(other.problem.Free...); !other.buffer.full() {
 		return s.Add(ctx, other.buffer.Rows)
 	}
 	if err := s.admit(&other.buffer.Rows); err != nil {
 		return err
 	}
-	if s.learner != nil {
-		s.learner.merge(other.learner)
+	if _, dropped := s.buffer.merge(&other.buffer); s.learner != nil {
+		if err := s.learner.merge(other.learner); err != nil {
+			return err
+		}
+		for i := range dropped.len() {
+			s.learner.add(&dropped, i)
+		}
 	}
-	s.buffer.merge(&other.buffer, s.pass)
 	s.drift.merge(other.drift)
 	s.steppers, s.spoiled = append(s.steppers, other.steppers...), s.spoiled || other.spoiled
 	return nil
 }
 
 // Held is the number of rows in the buffer.
-func (s *Stream) Held() int { return s.buffer.len() }
+func (s *Stream) Held() int {
+	if s.learner != nil {
+		return s.buffer.len() + s.learner.witnesses.len()
+	}
+	return s.buffer.len()
+}

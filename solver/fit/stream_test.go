@@ -30,7 +30,7 @@ func streamed(t *testing.T, rows Rows, p Problem, s Settings) Result {
 		t.Fatal(err)
 	}
 	r, err := halves[0].Result(t.Context())
-	if err != nil || !inDomain(p, r) || !math.IsNaN(r.Gap) || halves[0].Held() != 4000 {
+	if err != nil || !inDomain(p, limitedPart(p, r, rows.Features)) || !math.IsNaN(r.Gap) || halves[0].Held() != 4000 {
 		t.Fatalf("%+v: %+v holds %d rows (%v)", p, r, halves[0].Held(), err)
 	}
 	return r
@@ -38,7 +38,14 @@ func streamed(t *testing.T, rows Rows, p Problem, s Settings) Result {
 
 // excess is how far a model is above the best on all the rows, as a share.
 func excess(t *testing.T, rows Rows, p Problem, r Result) float64 {
-	return plainLoss(rows, p.Loss, r.Weights, r.Intercept)/mustSolve(t, rows, p, Settings{}).Objective - 1
+	return plainLossOf(rows, p, r)/mustJoin(t, rows, p, Settings{}).Objective - 1
+}
+
+func sortedBy(source Rows, key func(i int) float64) (rows Rows) {
+	order := allOf(source.len())
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(key(a), key(b)) })
+	rows.pick(&source, order)
+	return rows
 }
 
 func TestStreamLearnsFromAllTheRows(t *testing.T) {
@@ -64,10 +71,7 @@ func TestStreamOfSparseRows(t *testing.T) {
 func TestStreamSortedByTarget(t *testing.T) {
 	for _, loss := range losses {
 		source, p := synthetic{rows: 40_000, dense: 5, noise: 1}.generate(3, loss), Problem{Loss: loss, Radius: 2}
-		order := allOf(source.len())
-		slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(source.Target[a], source.Target[b]) })
-		var rows Rows
-		rows.pick(&source, order)
+		rows := sortedBy(source, func(i int) float64 { return source.Target[i] })
 		for _, method := range []Method{Auto, SFW} {
 			r, want := streamed(t, rows, p, Settings{Method: method}), OrderedStream
 			if loss == Squared && method == Auto { // its sums are the same in any order

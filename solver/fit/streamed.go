@@ -15,7 +15,13 @@ import (
 // Result ends the stream. Its objective is the mean loss over the buffer or,
 // where the squared loss was summed, over all the rows.
 func (s *Stream) Result(ctx context.Context) (result Result, err error) {
+	if err := s.admitJoint(new(Rows)); err != nil && s.buffer.seen > 0 {
+		return result, err
+	}
 	held := s.buffer.shuffled()
+	if s.learner != nil { // the judges come first
+		held = held.joined(s.learner.witnesses.Rows)
+	}
 	for _, stepper := range s.steppers {
 		if stepper.ctx = ctx; !s.spoiled {
 			err = cmp.Or(err, stepper.flush(held.Features))
@@ -24,7 +30,7 @@ func (s *Stream) Result(ctx context.Context) (result Result, err error) {
 	if err != nil {
 		return result, err
 	}
-	stepped, ordered := s.buffer.full() && !s.spoiled, s.buffer.full() && (s.spoiled || s.drift.found())
+	stepped, ordered := s.buffer.full() && !s.spoiled, s.buffer.full() && (s.spoiled || s.drifts(&held))
 	switch {
 	case stepped && s.learner != nil:
 		result, stepped, err = s.finishLearning(quiet(ctx), held, ordered)
@@ -34,7 +40,7 @@ func (s *Stream) Result(ctx context.Context) (result Result, err error) {
 		result, err = s.steppedModel(ctx, &held)
 	default:
 		stepped = false
-		result, err = Solve(ctx, held, s.problem, s.settings)
+		result, err = Solve(ctx, held.withClasses(s.classes), s.problem, s.settings)
 	}
 	if err != nil {
 		return result, err
@@ -49,9 +55,7 @@ func (s *Stream) Result(ctx context.Context) (result Result, err error) {
 		result.Trace[i].Gap = math.NaN()
 	}
 	result.Gap, result.Status = math.NaN(), Streamed
-	// A learner that does better on the rows as they come than its model does on a sample has learnt their order.
-	const clearlyBetter = 0.97
-	if ordered && (!stepped || s.learner != nil && s.learner.loss/s.learner.weight < clearlyBetter*result.Objective) {
+	if ordered && (!stepped || s.learner != nil && s.learner.followed(result.Objective)) {
 		result.Status = OrderedStream
 	} else if worse, err := s.worseThanConstant(ctx, result, held); worse || err != nil {
 		result.Status = WorseThanConstant
@@ -64,17 +68,14 @@ func (s *Stream) Result(ctx context.Context) (result Result, err error) {
 const WorseThanConstant Status = "worse_than_constant"
 
 func (s *Stream) worseThanConstant(ctx context.Context, model Result, held Rows) (worse bool, err error) {
-	l, constant := line{sweeper: &sweeper{ctx: ctx}, criterion: s.problem.criterion(), rows: &held, scores: make([]float64, held.len())}, 0.0
-	if !s.problem.NoIntercept {
-		if constant, err = l.bestShift(); err != nil {
-			return false, err
-		}
+	levels, flat, err := s.problem.constant(ctx, &held, s.classes)
+	if err != nil {
+		return false, err
 	}
-	flat, err := l.at(constant)
-	loss, lossErr := s.lossOf(ctx, model, &held)
+	loss, err := s.lossOf(ctx, model, &held)
 	const rounding = 1e-20
-	chance := 8 / float64(held.len()) // the constant was fitted to these very rows
-	return loss > (1+chance)*flat.Loss/held.totalWeight()+rounding*constant*constant, cmp.Or(err, lossErr)
+	chance := 8 * float64(s.classes) / float64(held.len()) // the constant was fitted to these very rows
+	return loss > (1+chance)*flat+rounding*levels[0]*levels[0], err
 }
 
 // steppedModel is the mean of the steppers' iterates, by the rows of each.
@@ -105,7 +106,7 @@ func (s *Stream) steppedModel(ctx context.Context, held *Rows) (model Result, er
 }
 
 func (s *Stream) lossOf(ctx context.Context, model Result, rows *Rows) (float64, error) {
-	return (&sweeper{ctx: ctx}).meanLoss(rows, s.problem.criterion(), model.Weights, model.Intercept)
+	return s.problem.meanLossOf(ctx, model, rows)
 }
 
 // finish gives the model from all the rows, unless a fit to the buffer is clearly better.
@@ -127,16 +128,19 @@ func (s *Stream) finish(ctx context.Context, held Rows) (model Result, fromAll b
 	return s.betterOfBuffer(ctx, model, held)
 }
 
-// judgedShare is the share of the buffer, inverted, that is held out to compare models.
-const judgedShare = 5
+// followed reports whether a learner did better on the rows as they came than a model does on a sample, and so has learnt their order.
+func (l *learner) followed(loss float64) bool {
+	const clearlyBetter = 0.97
+	return l.loss/l.weight < clearlyBetter*loss
+}
 
 // finishLearning gives the learner's model. A fit to the buffer is dear, so it is tried only where it has a chance.
 func (s *Stream) finishLearning(ctx context.Context, held Rows, ordered bool) (model Result, fromAll bool, err error) {
-	l, split := s.learner, held.len()/judgedShare
-	for i := split; i < held.len(); i++ {
-		s.pass(&held, i)
+	l := s.learner
+	if err = l.grow(s.classes, held.Features); err != nil {
+		return model, false, err
 	}
-	m, err := newLearnt(ctx, l, held, held.slice(0, split))
+	m, err := newLearnt(ctx, l, s.buffer.Rows)
 	if err != nil {
 		return model, false, err
 	}
@@ -144,11 +148,11 @@ func (s *Stream) finishLearning(ctx context.Context, held Rows, ordered bool) (m
 	if err != nil {
 		return model, false, err
 	}
-	model = best.Result
-	model.Iterations, model.Trace = l.log.Iterations, l.log.Points
+	model = m.result(best)
 	model.Objective, err = s.lossOf(ctx, model, &held)
-	const fewBuffers, littleNoise = 3, 1.0 / 8
-	if err == nil && (ordered || s.buffer.seen < fewBuffers*held.len() || best.loss < littleNoise*l.flatLoss || best.loss > l.flatLoss) {
+	const fewBuffers = 3
+	short := s.buffer.seen < fewBuffers*held.len()
+	if err == nil && (short || ordered && l.followed(model.Objective) || best.loss < littleNoise*l.flatLoss || best.loss > l.flatLoss) {
 		return s.betterOfBuffer(ctx, model, held)
 	}
 	return model, true, err
@@ -158,14 +162,14 @@ func (s *Stream) finishLearning(ctx context.Context, held Rows, ordered bool) (m
 func (s *Stream) betterOfBuffer(ctx context.Context, model Result, held Rows) (_ Result, fromAll bool, err error) {
 	const enoughToCompare = 1e-3
 	split := held.len() / judgedShare
-	rival, err := Solve(ctx, held.slice(split, held.len()), s.problem, Settings{Seed: s.settings.Seed, Tolerance: enoughToCompare})
+	rival, err := Solve(ctx, held.slice(split, held.len()).withClasses(s.classes), s.problem, Settings{Seed: s.settings.Seed, Tolerance: enoughToCompare})
 	if err != nil {
 		return model, false, err
 	}
 	if worse, err := s.clearlyWorse(ctx, model, rival, held.slice(0, split)); err != nil || !worse {
 		return model, true, err
 	}
-	model, err = Solve(ctx, held, s.problem, s.settings)
+	model, err = Solve(ctx, held.withClasses(s.classes), s.problem, s.settings)
 	return model, false, err
 }
 
@@ -192,9 +196,17 @@ func (s *Stream) summedModel(ctx context.Context, held *Rows, model Result) (_ R
 	for _, stepper := range s.steppers {
 		m.add(stepper.summed)
 	}
+	if len(s.problem.Free) > 0 && m.weight > 0 {
+		if model, err = s.summedWithFree(ctx, m, model); err == nil && s.problem.Loss != Squared {
+			model.Objective, err = s.lossOf(ctx, model, held)
+		}
+		return model, err
+	} else if m.weight == 0 {
+		return model, nil
+	}
 	p := held.Features
 	set := space{Problem: s.problem, features: p, deviations: model.Deviations}
-	if err = set.resize(ctx, model.Radius); err != nil || m.weight == 0 {
+	if err = set.resize(ctx, model.Radius); err != nil {
 		return model, err
 	}
 	floats.Scale(1/m.weight, m.scatter.Values)

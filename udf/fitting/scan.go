@@ -27,7 +27,6 @@ type fitScan struct {
 	named    []string // the columns that are features only if the call lists them
 	streamed *fitCall // nil unless the rows are streamed
 	audits   bool
-	noticed  sync.Map // texts, so that many groups give one notice
 
 	// A batch of interleaved groups reaches many sinks, and is decoded for the first.
 	mu   sync.Mutex
@@ -163,9 +162,7 @@ func (s *fitSink) finish(ctx context.Context) (*training.Collected, error) {
 			return nil, err
 		}
 		for _, notice := range s.scan.LeftOut(&done.Summary) {
-			if _, again := s.scan.noticed.LoadOrStore(notice, true); !again {
-				monitor.Noticef(ctx, "%s", notice)
-			}
+			monitor.Noticef(ctx, "%s", notice)
 		}
 		const manyClasses = 20
 		if classes := len(done.Classes); classes > manyClasses && 2*classes > done.Held {

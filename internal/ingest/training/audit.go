@@ -2,6 +2,7 @@ package training
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync"
@@ -25,7 +26,11 @@ type Audit struct {
 	inGroup map[int32]int32
 
 	sums    fit.Sums
-	moments []moments // to standardize
+	joint   *fit.Audit // in place of sums, with softmax or free features
+	classes []string   // of softmax
+	numbers []int      // of those classes, by code; −1 for one that the model lacks
+	moments []moments  // to standardize, like weight
+	weight  float64
 	rows    fit.Rows
 	entries []int32
 }
@@ -33,14 +38,18 @@ type Audit struct {
 // moments are a feature's Σ weight·x and Σ weight·x², with x measured from origin.
 type moments struct{ origin, sum, squares float64 }
 
-// NewAudit is for a model with the given features.
-func (s *Scan) NewAudit(problem fit.Problem, model fit.Result, features []string) *Audit {
-	model.Weights = slices.Clone(model.Weights)
-	a := &Audit{scan: s, problem: problem, model: model, names: slices.Clone(features), featureOf: map[string]int32{}, inGroup: map[int32]int32{}}
-	for feature, name := range features {
+// NewAudit is for a model with the summary's features and classes.
+func (s *Scan) NewAudit(question Question, model fit.Result, summary *Summary) (a *Audit, err error) {
+	a = &Audit{scan: s, model: model, names: slices.Clone(summary.Features), classes: summary.Classes,
+		featureOf: map[string]int32{}, inGroup: map[int32]int32{}}
+	a.model.Weights = slices.Clone(model.Weights)
+	for feature, name := range a.names {
 		a.featureOf[name] = int32(feature)
 	}
-	return a
+	if a.problem, _, err = question(summary.Features); err == nil && (s.ManyClasses || a.problem.Free != nil) {
+		a.joint, err = fit.NewAudit(a.problem, model)
+	}
+	return a, err
 }
 
 // Again says that the pages from now on are for audits, so that none is kept.
@@ -54,7 +63,7 @@ func (s *Scan) Again() {
 }
 
 // Add takes rows [from, to) of a page.
-func (a *Audit) Add(p *Page, from, to int) error {
+func (a *Audit) Add(ctx context.Context, p *Page, from, to int) error {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.rows, a.entries = a.scan.appendRows(a.rows, p, from, to), a.entries[:0]
@@ -70,7 +79,30 @@ func (a *Audit) Add(p *Page, from, to int) error {
 	if a.problem.Standardize {
 		a.addMoments()
 	}
-	return a.problem.AddSums(&a.sums, a.rows, a.model)
+	if a.joint == nil {
+		return a.problem.AddSums(&a.sums, a.rows, a.model)
+	}
+	if err := a.numberClasses(p.classes); err != nil {
+		return err
+	}
+	return a.joint.Add(ctx, a.rows)
+}
+
+// numberClasses turns the codes of softmax's classes into the model's numbers.
+func (a *Audit) numberClasses(known []class) error {
+	if !a.scan.ManyClasses {
+		return nil
+	}
+	for len(a.numbers) < len(known) {
+		a.numbers = append(a.numbers, slices.Index(a.classes, known[len(a.numbers)].Label))
+	}
+	for i, code := range a.rows.Target {
+		if a.rows.Target[i] = float64(a.numbers[int(code)]); a.rows.Target[i] < 0 {
+			return fmt.Errorf("the sample has no row of the class %q, so the model's loss on the whole source is infinite: "+
+				"draw a larger sample, or use stream := true", known[int(code)].Label)
+		}
+	}
+	return nil
 }
 
 func (a *Audit) feature(code int32) int32 {
@@ -113,6 +145,7 @@ func (a *Audit) addMoments() {
 		if a.rows.Weight != nil {
 			weight = a.rows.Weight[i]
 		}
+		a.weight += weight
 		add := func(feature int, x float64) {
 			m := &a.moments[feature]
 			m.sum, m.squares = m.sum+weight*(x-m.origin), m.squares+weight*(x-m.origin)*(x-m.origin)
@@ -138,12 +171,15 @@ func (a *Audit) Finish(ctx context.Context, question Question) (objective, gap f
 	}
 	a.model.Deviations = nil
 	for _, m := range a.moments {
-		mean, square := m.sum/a.sums.Weight, m.squares/a.sums.Weight
+		mean, square := m.sum/a.weight, m.squares/a.weight
 		deviation := 1.0 // as for any constant feature
 		if variance := square - mean*mean; variance > 1e-13*square {
 			deviation = math.Sqrt(variance)
 		}
 		a.model.Deviations = append(a.model.Deviations, deviation)
+	}
+	if a.joint != nil {
+		return a.joint.Gap(ctx, problem, a.model.Deviations)
 	}
 	gap, err = problem.Gap(ctx, a.model, a.sums)
 	return a.sums.Loss / a.sums.Weight, gap, err

@@ -18,6 +18,11 @@ type Stream struct {
 	sign          float64 // the one given so far to the class that came first
 	width         int
 	waiting       fit.Rows
+	classes       classNumbers // of softmax
+	// If some keys may be free, it has asked about so many, and freed these.
+	watches bool
+	asked   int
+	freed   []int
 }
 
 // Add takes rows [from, to) of a page.
@@ -34,6 +39,12 @@ func (s *Stream) Add(ctx context.Context, p *Page, from, to int) error {
 		}
 		s.width = p.Width
 	}
+	if s.scan.ManyClasses {
+		s.classes.number(rows.Target)
+	}
+	if err := s.freeKeys(p.keys); err != nil {
+		return err
+	}
 	s.orient(firstSign(p.classes))
 	held := s.fit.Held()
 	err := s.fit.Add(ctx, rows)
@@ -49,7 +60,7 @@ func (s *Stream) open(sparse bool) error {
 		return err
 	}
 	problem, settings, err := s.question(dense.Features)
-	if err != nil {
+	if s.watches = sparse && errors.Is(err, ErrUnknownFree) || err == nil && problem.Free != nil; err != nil && !s.watches {
 		return err
 	}
 	positive, negative := func(x float64) bool { return x > 0 }, func(x float64) bool { return x < 0 }
@@ -69,7 +80,7 @@ func (s *Scan) appendRows(old fit.Rows, p *Page, from, to int) fit.Rows {
 			continue
 		}
 		h := p.Headers[row]
-		if s.Classify {
+		if s.Classify && !s.ManyClasses {
 			h.Target = signed(h.Target, sign)
 		}
 		if rows.Target = append(rows.Target, h.Target); s.Weight != "" {
@@ -87,7 +98,7 @@ func (s *Scan) appendRows(old fit.Rows, p *Page, from, to int) fit.Rows {
 
 // orient corrects the earlier rows if the guess at their class proves wrong.
 func (s *Stream) orient(sign float64) {
-	if s.sign == -sign {
+	if s.sign == -sign && !s.scan.ManyClasses {
 		s.fit.SwapClasses()
 	}
 	s.sign = sign
@@ -101,7 +112,8 @@ func (s *Stream) Merge(ctx context.Context, other *Stream) error {
 	case other.fit == nil:
 		return nil
 	case s.fit == nil:
-		s.fit, s.sign, s.width = other.fit, other.sign, other.width
+		other.rows, other.skipped = s.rows, s.skipped
+		*s = *other
 		return nil
 	}
 	s.scan.mu.Lock()
@@ -109,6 +121,11 @@ func (s *Stream) Merge(ctx context.Context, other *Stream) error {
 	s.scan.mu.Unlock()
 	s.orient(sign)
 	other.orient(sign)
+	if s.freed = append(s.freed, other.freed...); s.scan.ManyClasses {
+		if err := other.fit.RenumberClasses(s.classes.adopt(other.classes.codes)); err != nil {
+			return err
+		}
+	}
 	return s.fit.Merge(ctx, other.fit)
 }
 
@@ -122,28 +139,43 @@ func (s *Stream) Finish(ctx context.Context) (result fit.Result, summary Summary
 	if summary.Classes, sign, err = s.scan.labels(); err != nil {
 		return result, summary, err
 	}
-	s.orient(sign)
+	if s.orient(sign); s.scan.ManyClasses {
+		if summary.Classes, err = s.sortClasses(); err != nil {
+			return result, summary, err
+		}
+	}
 	if result, err = s.fit.Result(ctx); err != nil {
 		return result, summary, err
 	}
 	summary.Held = s.fit.Held()
+	return result, summary, s.name(&result, &summary)
+}
 
-	codes := make([]int, 0, len(result.Weights)-s.width)
-	for code, weight := range result.Weights[s.width:] {
-		if weight != 0 || !s.scan.Grouped { // the keys of other groups are 0 here
-			codes = append(codes, code)
+// name describes a model's features, and puts its weights in their order.
+func (s *Stream) name(result *fit.Result, summary *Summary) error {
+	features := len(result.Weights) / max(1, len(result.Intercepts))
+	var codes []int
+	for feature := s.width; feature < features; feature++ {
+		used := !s.scan.Grouped // the keys of other groups are 0 here
+		for place := feature; place < len(result.Weights) && !used; place += features {
+			used = result.Weights[place] != 0
+		}
+		if used {
+			codes = append(codes, feature-s.width)
 		}
 	}
-	err = s.scan.describe(&summary, codes, s.scan.pilot.encoding.Load())
-	reorder := func(values []float64) []float64 {
-		ordered := slices.Clone(values[:s.width])
-		for _, code := range codes {
-			ordered = append(ordered, values[s.width+code])
+	if err := s.scan.describe(summary, codes, s.scan.pilot.encoding.Load()); err != nil {
+		return err
+	}
+	for _, values := range []*[]float64{&result.Weights, &result.Deviations} {
+		var ordered []float64
+		for class := range slices.Chunk(*values, max(1, features)) {
+			ordered = append(slices.Grow(ordered, s.width+len(codes)), class[:s.width]...)
+			for _, code := range codes {
+				ordered = append(ordered, class[s.width+code])
+			}
 		}
-		return ordered
+		*values = ordered
 	}
-	if result.Weights = reorder(result.Weights); result.Deviations != nil {
-		result.Deviations = reorder(result.Deviations)
-	}
-	return result, summary, err
+	return s.checkFreed(summary.Features, codes)
 }
