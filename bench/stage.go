@@ -8,6 +8,7 @@ import (
 )
 
 // Each row here runs the method auto beside itself without the paper's solver, which then stays at its starting point.
+// Most convex problems skip that stage unless T is given, so their rows give it.
 func init() {
 	const (
 		ks       = "FROM (VALUES (5), (10), (20), (40), (80)) t(k), "
@@ -27,12 +28,12 @@ func init() {
 		{"select-cut", "`scg_select`, a cut of 300 nodes", graph + " SELECT avg(value) " + ks + "scg_run(edges, k, objective := 'cut')", nil},
 		{"exemplars", "`scg_exemplars`, 20,000 × 128, k = 100", "SELECT value FROM scg_exemplars_run('${DATA}/vectors20000.parquet', 100)",
 			func(w workspace) error { return generateVectors(w, 20_000) }},
-		{"allocate", "`scg_allocate`, 20,000 users and 300 items", `WITH sees AS (SELECT i // 8 AS person, i % 8 + 8 * floor(38 * (hash(i) % 1000 / 1000) ** 2)::INT,
-			(1 + hash(i, 1) % 20) / 100 FROM range(160000) t(i)) SELECT value FROM scg_allocate_run(sees, 100)`, nil},
+		{"allocate", "`scg_allocate`, 20,000 users and 300 items, with `T := 200`", `WITH sees AS (SELECT i // 8 AS person, i % 8 + 8 * floor(38 * (hash(i) % 1000 / 1000) ** 2)::INT,
+			(1 + hash(i, 1) % 20) / 100 FROM range(160000) t(i)) SELECT value FROM scg_allocate_run(sees, 100, T := 200)`, nil},
 		{"maximize", "`scg_quadratic`, 300 variables, not monotone", graph + `, terms AS (SELECT a, b, -2 FROM edges
 			UNION ALL SELECT node, NULL, count(*) FROM (SELECT unnest([a, b]) AS node FROM edges) GROUP BY node) SELECT value FROM scg_quadratic_run(terms)`, nil},
-		{"minimize", "`sfw_quadratic`, a portfolio of 300", `WITH risk AS (SELECT i, j, (i = j)::INT * (1 + i % 7) + (1 + sin(i) / 2) * (1 + sin(j) / 2)
-			FROM range(300) s(i), range(300) t(j)) SELECT objective FROM sfw_quadratic_run(risk, domain := 'simplex')`, nil},
+		{"minimize", "`sfw_quadratic`, a portfolio of 300, with `T := 200`", `WITH risk AS (SELECT i, j, (i = j)::INT * (1 + i % 7) + (1 + sin(i) / 2) * (1 + sin(j) / 2)
+			FROM range(300) s(i), range(300) t(j)) SELECT objective FROM sfw_quadratic_run(risk, T := 200, domain := 'simplex')`, nil},
 		{"fit", "`sfw_solve`, l1 logistic, 200,000 × 20 and a9a, with `T := 100`", `SELECT (SELECT avg(objective) FROM sfw_solve('${DATA}/short.parquet', 'y', 3, T := 100, loss := 'logistic'))
 			+ (SELECT avg(objective) FROM sfw_solve('${DATA}/a9a.parquet', 'y', 12, T := 100, loss := 'logistic'))`,
 			func(w workspace) error { return errors.Join(prepareA9A(w), dense(w)) }},

@@ -25,6 +25,7 @@ func NewAudience(ctx context.Context, table *ratings.Table) (Audience, error) {
 // Allocate chooses an amount x ≥ 0 of each item so as to maximise the weighted
 // mean over users of 1 − ∏ (1 − p)^x. A budget is one of the constraints.
 func Allocate(ctx context.Context, audience Audience, limits Limits, settings Settings) (*Result, error) {
+	given := settings
 	settings, err := settings.checkedForAscent()
 	if err != nil {
 		return nil, err
@@ -41,9 +42,12 @@ func Allocate(ctx context.Context, audience Audience, limits Limits, settings Se
 		return nil, err
 	}
 	r := newRun(ctx, rates, rates.Loss(ctx, nil), -1, set, settings)
-	r.result.Monotone = true
-	if err := r.ascend(); err != nil {
-		return nil, err
+	r.result.Monotone, r.steered = true, given.steer(rates.Population())
+	skipped := r.skipsSteps()
+	if !skipped {
+		if err := r.ascend(); err != nil {
+			return nil, err
+		}
 	}
 
 	// The objective is concave, so its optimum and a tight bound come from one
@@ -65,6 +69,9 @@ func Allocate(ctx context.Context, audience Audience, limits Limits, settings Se
 	}
 	r.result.Value = rates.Loss(ctx, x).Reach(x)
 	r.result.Gap = max(0, min(1, out.Gap-out.Value)-r.result.Value)
+	if share := r.monotoneGuarantee(); skipped && r.result.Value >= share*(r.result.Value+r.result.Gap)-1e-15 {
+		r.result.Guarantee = share // which the bound has proved
+	}
 	return r.conclude(status, 0)
 }
 

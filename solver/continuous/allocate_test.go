@@ -59,8 +59,12 @@ func TestAllocateBeatsAGrid(t *testing.T) {
 				want = max(want, plainReach(table, x))
 			}
 		}
-		for _, method := range methods {
-			got := must(Allocate(background, audienceOf(table), limits, Settings{Method: method, Iterations: 200}))
+		for _, method := range append(methods, "") { // the default takes no step of SCG
+			settings := Settings{Method: method, Iterations: 200}
+			if method == "" {
+				settings, method = Settings{}, Auto
+			}
+			got := must(Allocate(background, audienceOf(table), limits, settings))
 			if !meets(got.X, limits.Constraints) || math.Abs(got.Value-plainReach(table, got.X)) > 1e-12 || got.Value+got.Gap < want-1e-12 ||
 				got.Value < got.Guarantee*want || method == Auto && (got.Value < want-1e-6 || got.Status != Converged) {
 				t.Errorf("seed %d, %s: got %+v, want %v", seed, method, got, want)
@@ -95,5 +99,22 @@ func TestAllocateIsTheSameOnAnyThreads(t *testing.T) {
 	many := must(Allocate(parallel.WithWorkers(background, 4), audience, limits, Settings{}))
 	if !slices.Equal(one.X, many.X) || one.Status != Converged {
 		t.Errorf("got %v (%s), then %v", one.Value, one.Status, many.Value)
+	}
+}
+
+// Auto takes the paper's steps on a convex problem only if the settings speak of them, and ends at the same value.
+func TestStepsOnlyIfAskedFor(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 4))
+	audience, q := audienceOf(randomTable(rng, 40, 3, 90, 0.05)), must(NewQuadratic(background, 6, convexTerms(rng, 6, 9)))
+	limits := Limits{Constraints: []solver.Constraint{row("budget", solver.AtMost, 2, 1, 2, 1)}}
+	for name, solve := range map[string]func(Settings) *Result{
+		"allocate": func(s Settings) *Result { return must(Allocate(background, audience, limits, s)) },
+		"minimize": func(s Settings) *Result { return must(Minimize(background, q, Region{Domain: solver.Simplex}, s)) },
+	} {
+		plain, steered := solve(Settings{Trace: true}), solve(Settings{Trace: true, Iterations: 300})
+		if plain.Iterations >= 100 || steered.Iterations < 300 || plain.Status != Converged || math.Abs(plain.Value-steered.Value) > 1e-6 ||
+			math.Abs(plain.Trace[len(plain.Trace)-1].Value-plain.Value) > 1e-6 {
+			t.Errorf("%s: %+v without the steps, and %+v with them", name, plain, steered)
+		}
 	}
 }

@@ -33,7 +33,7 @@ func (r *run) ascend() (err error) {
 		err = r.projectedAscent(x)
 	default:
 		if monotone && r.Method != FW {
-			r.result.Guarantee = -math.Expm1(-cmp.Or(r.Gamma, 1))
+			r.result.Guarantee = r.monotoneGuarantee()
 		}
 		err = solver.SCG(r.ctx, r, r.set.oracle, x, r.loop())
 	}
@@ -42,6 +42,8 @@ func (r *run) ascend() (err error) {
 	}
 	return err
 }
+
+func (r *run) monotoneGuarantee() float64 { return -math.Expm1(-cmp.Or(r.Gamma, 1)) }
 
 func (r *run) needDownClosed(because string) error {
 	name, found, err := r.set.NotDownClosed()

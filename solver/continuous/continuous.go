@@ -20,7 +20,7 @@ type Method = solver.Method
 
 // The methods. The zero value means Auto.
 const (
-	Auto = solver.MethodAuto // the paper's solver, then polish
+	Auto = solver.MethodAuto // the paper's solver, then polish; a convex problem takes its steps only if the settings speak of them
 	FW   = solver.MethodFW
 
 	// For Minimize.

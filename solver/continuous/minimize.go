@@ -55,7 +55,7 @@ func Minimize(ctx context.Context, q Quadratic, region Region, settings Settings
 	return m.descend(finishWork)
 }
 
-// suitsDescent reports whether Frank-Wolfe and its finish, which need only products with the
+// suitsDescent reports whether projected gradient and Newton steps, which need only products with the
 // matrix, are likely to be quicker than the interior-point method, which factors it.
 func (m *minimizer) suitsDescent() bool {
 	const smallMatrix, fewRows = 300, 32 // such a matrix is factored in about a millisecond
@@ -70,14 +70,12 @@ type minimizer struct {
 	*run
 	form  *quadform.Form
 	shape quadform.Shape
-	// steered says that the caller has set up the Frank-Wolfe steps, and settled that their finish left no doubt.
-	steered, settled bool
+	// settled says that the finish of a descent left no doubt.
+	settled bool
 }
 
 func newMinimizer(ctx context.Context, q Quadratic, region Region, settings Settings) (*minimizer, error) {
-	m := &minimizer{form: q.form,
-		steered: settings.Iterations+settings.Batch > 0 || settings.Seed != 0 && q.form != nil && q.form.Population() > 1 ||
-			cmp.Or(settings.Rho, settings.Step) != solver.Schedule{}}
+	m, given := &minimizer{form: q.form}, settings
 	settings, err := settings.checked(1e-8, Auto, SFW, MinibatchFW, GrowingFW, FW)
 	if err != nil {
 		return nil, err
@@ -98,6 +96,7 @@ func newMinimizer(ctx context.Context, q Quadratic, region Region, settings Sett
 		settings.Rho = cmp.Or(settings.Rho, solver.Schedule{Scale: 1, Offset: 1, Power: 2.0 / 3})
 	}
 	m.run = newRun(ctx, q.form, q.form, 1, set, settings)
+	m.steered = given.steer(q.form.Population())
 	return m, nil
 }
 
@@ -113,7 +112,7 @@ func (m *minimizer) noteUnsteered() {
 // descend runs the method, and a finish that may spend the given work.
 func (m *minimizer) descend(work float64) (_ *Result, err error) {
 	status := IterationLimit
-	if m.result.X == nil {
+	if m.result.X == nil && !m.skipsSteps() {
 		m.start()
 		if err := solver.SFW(m.ctx, m, m.set.oracle, m.result.X, m.loop()); err != nil {
 			return nil, err

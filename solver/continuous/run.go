@@ -33,6 +33,8 @@ type run struct {
 	// loss is the objective times sign, which is −1 when maximising.
 	loss polytope.Smooth
 	sign float64
+	// steered says that the caller has set up the steps of the paper's method.
+	steered bool
 
 	result   Result
 	log      solver.Recorder[TracePoint]
@@ -51,6 +53,22 @@ func newRun(ctx context.Context, members population, loss polytope.Smooth, sign 
 		gradient: make([]float64, members.Len()), result: Result{Guarantee: math.NaN()}}
 	r.log.Began = time.Now()
 	return r
+}
+
+// steer reports whether the settings, as given, speak of the steps on a mean over so many members.
+func (s Settings) steer(population int) bool {
+	return s.Iterations+s.Batch > 0 || s.Seed != 0 && population > 1 || cmp.Or(s.Rho, s.Step) != solver.Schedule{}
+}
+
+// skipsSteps starts a convex solve at the set's own start, unless the steps are asked for: Auto's finish gains nothing from them.
+func (r *run) skipsSteps() bool {
+	if r.Method != Auto || r.steered {
+		return false
+	}
+	if r.result.X = r.set.Start(); r.Trace {
+		r.record(r.lossAt(r.result.X))
+	}
+	return true
 }
 
 // start readies the paper's methods. The set must have been built.
