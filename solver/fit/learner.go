@@ -76,7 +76,7 @@ func newLearner(j *job, classes int, settings Settings) (l *learner, err error) 
 		levels = []float64{j.flat} // which is finite even for one class
 	}
 	for _, level := range levels {
-		l.tracks = append(l.tracks, &track{level: cell{z: level, a: 1}})
+		l.tracks = append(l.tracks, &track{level: cell{Z: level, A: 1}})
 	}
 	l.recentLoss = l.flatLoss
 	return l, err
@@ -117,10 +117,10 @@ func (l *learner) grow(classes, features int) error {
 
 // newTrack is for a class that the rows so far have lacked.
 func (l *learner) newTrack() *track {
-	t := &track{level: cell{z: -math.Log1p(l.weight), a: 1}, slopes: make([]float64, l.witnesses.len())}
+	t := &track{level: cell{Z: -math.Log1p(l.weight), A: 1}, slopes: make([]float64, l.witnesses.len())}
 	t.cells = make([]cell, l.features())
 	for i, c := range l.tracks[0].cells {
-		t.cells[i] = cell{seen: c.seen, squares: c.squares}
+		t.cells[i] = cell{Seen: c.Seen, Squares: c.Squares}
 	}
 	return t
 }
@@ -146,9 +146,9 @@ func (l *learner) merge(other *learner) error {
 	for class, t := range l.tracks {
 		theirs := other.tracks[class]
 		for i := range t.cells {
-			t.cells[i].merge(&theirs.cells[i], scale)
+			mergeCell(&t.cells[i], &theirs.cells[i], scale)
 		}
-		t.level.merge(&theirs.level, scale)
+		mergeCell(&t.level, &theirs.level, scale)
 		t.slopes = picked(nil, append(t.slopes, theirs.slopes...), kept)
 	}
 	l.trusts = picked(nil, append(l.trusts, other.trusts...), kept)
@@ -169,10 +169,10 @@ func (l *learner) recentre(centre []float64) {
 		}
 		for _, t := range l.tracks {
 			c, level := &t.cells[i], &t.level
-			w := c.mean()
-			level.z, level.moment = level.z-level.a*w*shift, level.moment-level.curvature*w*shift
-			c.slope, c.curvature = c.slope+shift*level.slope, c.curvature+shift*shift*level.curvature
-			c.moment, c.squares = w*c.curvature, c.squares+squares
+			w := meanOf(c)
+			level.Z, level.Moment = level.Z-level.A*w*shift, level.Moment-level.Curvature*w*shift
+			c.Slope, c.Curvature = c.Slope+shift*level.Slope, c.Curvature+shift*shift*level.Curvature
+			c.Moment, c.Squares = w*c.Curvature, c.Squares+squares
 		}
 	}
 	l.centre = centre
@@ -192,7 +192,7 @@ func (l *learner) findRate() {
 	l.parabolas = slices.Grow(l.parabolas[:0], len(l.tracks)*(cap(l.tracks[0].cells)+1))
 	for _, t := range l.tracks {
 		for i := range t.cells {
-			l.parabolas = append(l.parabolas, parabola{t.cells[i].z, t.cells[i].a, l.unit(i)})
+			l.parabolas = append(l.parabolas, parabola{t.cells[i].Z, t.cells[i].A, l.unit(i)})
 		}
 		l.parabolas = append(l.parabolas, parabola{}) // in the level's place
 	}
@@ -210,7 +210,7 @@ func (l *learner) unit(feature int) float64 {
 // deviation is a feature's standard deviation, or 1 if that is 0. The problem must standardize.
 func (l *learner) deviation(feature int) float64 {
 	mean := l.sums[feature] / l.weight
-	if deviation := math.Sqrt(l.tracks[0].cells[feature].squares/l.weight - mean*mean); deviation > 1e-7*math.Abs(mean) {
+	if deviation := math.Sqrt(l.tracks[0].cells[feature].Squares/l.weight - mean*mean); deviation > 1e-7*math.Abs(mean) {
 		return deviation
 	}
 	return 1

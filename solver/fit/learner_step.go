@@ -76,9 +76,9 @@ const littleNoise = 1.0 / 8
 func (l *learner) forgetSums() {
 	l.trusted = 0
 	for _, t := range l.tracks {
-		t.level.forget()
+		forgetSums(&t.level)
 		for i := range t.cells {
-			t.cells[i].forget()
+			forgetSums(&t.cells[i])
 		}
 	}
 }
@@ -105,19 +105,19 @@ func (l *learner) learn(rows *Rows, i int) (trust float64) {
 	features, x := l.view(rows, i)
 	weight := rows.weight(i) / l.meanWeight
 	for _, t := range l.tracks {
-		if i+ahead < len(rows.Packed) && len(t.cells) > 0 {
-			kernel.Prefetch(&t.cells[0].z, rows.Packed[i+ahead].Features)
-		}
 		l.predict(t, features, x, weight)
 	}
 	loss := weight * l.differentiate(rows.Target[i])
 	trust = min(1, (l.weight+weight)/l.warmRows)
 	for _, t := range l.tracks {
 		slope, curvature := weight*t.slope, weight*t.bend
-		step := slope / (1 + t.reach*curvature) // so that no row, however long or heavy, is overshot
-		slope, curvature = trust*slope, trust*curvature
-		t.level.add(t.intercept, 1, step, slope, curvature)
-		update(t.cells, features, x, t.w, step, slope, curvature)
+		step := slope / (1 + t.reach*curvature)             // so that no row, however long or heavy, is overshot
+		if i+ahead < len(rows.Packed) && len(t.cells) > 0 { // while the processor still waits for the slope
+			kernel.Prefetch(&t.cells[0].Z, rows.Packed[i+ahead].Features)
+		}
+		lesson := kernel.Lesson{Weight: weight, Step: step, Slope: trust * slope, Curvature: trust * curvature}
+		t.level.Add(1, t.intercept, lesson)
+		kernel.AddToCells(t.cells, features, x, t.w, lesson)
 	}
 	for k := 0; k < len(x) && l.Standardize; k++ {
 		l.sums[features[k]] += weight * x[k]
@@ -131,68 +131,69 @@ func (l *learner) learn(rows *Rows, i int) (trust float64) {
 	return trust
 }
 
-// predict counts a row's entries, and finds their weights and its score.
+// predict finds the weights of a row's entries, and its score.
 func (l *learner) predict(t *track, features []int32, x []float64, weight float64) {
 	t.w = resized(t.w, len(x))
 	price, due := l.rate*l.weight, true
 	switch plain := l.units == nil && l.lower == nil && l.upper == nil; {
 	case plain && l.Domain == L1:
-		t.score, t.reach, due = countInBall(t.w, t.cells, features, x, weight, price, 0)
+		t.score, t.reach, due = kernel.ScoreCells(t.w, t.cells, features, x, weight, price, 0)
 	case plain && l.Domain == L2:
-		t.score, t.reach, due = countInBall(t.w, t.cells, features, x, weight, 0, price)
+		t.score, t.reach, due = kernel.ScoreCells(t.w, t.cells, features, x, weight, 0, price)
 	default:
 		t.score = 0
 		for k, feature := range features {
 			c := &t.cells[feature]
-			c.count(x[k], weight)
-			t.w[k] = l.least(int(feature), parabola{c.z, c.a, l.unit(int(feature))}, price)
+			t.w[k] = l.least(int(feature), parabola{c.Z, c.A, l.unit(int(feature))}, price)
 			t.score += t.w[k] * x[k]
 		}
 	}
 	if due {
-		t.reach = l.renew(t, features, x)
+		t.reach = l.renew(t, features, x, weight)
 	}
 	if !l.NoIntercept {
-		if t.intercept = t.level.z / t.level.a; t.level.count(1, weight) {
-			l.stiffen(&t.level, t.intercept)
+		if t.intercept = t.level.Z / t.level.A; t.level.IsDue(1, weight) {
+			l.stiffen(&t.level, t.intercept, 1, weight)
 		}
-		t.score, t.reach = t.score+t.intercept, t.reach+1/t.level.a
+		t.score, t.reach = t.score+t.intercept, t.reach+1/t.level.A
 	}
 }
 
 // renew stiffens those of a row's cells that are due, and gives its reach.
-func (l *learner) renew(t *track, features []int32, x []float64) (reach float64) {
+func (l *learner) renew(t *track, features []int32, x []float64, weight float64) (reach float64) {
 	for k, feature := range features {
 		c := &t.cells[feature]
-		if c.squares > c.due {
-			l.stiffen(c, t.w[k])
+		if c.IsDue(x[k], weight) {
+			l.stiffen(c, t.w[k], x[k], weight)
 		}
-		if c.a > 0 {
-			reach += x[k] * x[k] / c.a
+		if c.A > 0 {
+			reach += x[k] * x[k] / c.A
 		}
 	}
 	return reach
 }
 
-// stiffen renews a cell's parabola without moving its weight w. It starts from a prior under which a whole row's score
+// stiffen renews a cell's parabola for a row with the value x, without moving its weight w.
+// It starts from a prior under which a whole row's score
 // varies by about as much as the noise, and grows as the root of the summed curvature: at the full rate, weights
 // would stop too soon where features are related.
-func (l *learner) stiffen(c *cell, w float64) {
+func (l *learner) stiffen(c *cell, w, x, weight float64) {
 	const growth, leastNoise, longestWait = 0.3, 1.0 / 32, 16
 	noise := 1.0
 	if 3*l.recentLoss < l.flatLoss {
 		noise = max(leastNoise, 3*l.recentLoss/l.flatLoss)
 	}
-	priorSquares := noise * l.entries * c.squares / c.seen
+	squares := c.Squares + weight*x*x
+	priorSquares := noise * l.entries * squares / (c.Seen + weight)
 	prior := priorSquares * l.unitCurvature()
-	a := math.Sqrt(prior) * math.Sqrt(prior+c.curvature)
-	c.z, c.a, c.due = c.z+(a-c.a)*w, a, c.squares+growth*(c.squares+min(priorSquares, longestWait*c.squares))
+	a := math.Sqrt(prior) * math.Sqrt(prior+c.Curvature)
+	c.Z, c.A, c.Due = c.Z+(a-c.A)*w, a, squares+growth*(squares+min(priorSquares, longestWait*squares))
 }
 
 // unitCurvature is the curvature of a row's loss that the prior on the weights is measured in.
 func (l *learner) unitCurvature() float64 {
-	if level := &l.tracks[0].level; l.Loss == Huber && level.curvature > 0 { // which falls with the size of the errors
-		return level.curvature / l.trusted
+	if level := &l.tracks[0].level; l.Loss == Huber && level.Curvature > 0 { // which falls with the size of the errors
+		return level.Curvature / l.trusted
 	}
 	return l.steepest()
 }

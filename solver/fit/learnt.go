@@ -49,7 +49,7 @@ func newLearnt(ctx context.Context, l *learner, judges Rows) (m *learnt, err err
 			return nil, err
 		}
 		for k, centre := range l.centre { // as the learner has found, rounding can make a constant feature seem to vary
-			if l.tracks[0].cells[k].squares == 0 {
+			if l.tracks[0].cells[k].Squares == 0 {
 				m.centre[k] = centre
 			}
 		}
@@ -74,9 +74,9 @@ func (m *learnt) sumUp(offsets []float64) {
 	unit, softest := l.unitCurvature(), 1.0
 	rowsForEach := float64(l.witnesses.seen) / float64(m.rows.len())
 	set := func(place int, c *cell, entries float64) {
-		if c.squares > 0 {
-			oneRow := unit * c.squares / c.seen // which steadies a feature whose own rows were all beyond doubt
-			m.mean[place], m.slope[place], m.curvature[place] = c.mean(), c.slope, c.curvature+oneRow
+		if c.Squares > 0 {
+			oneRow := unit * c.Squares / c.Seen // which steadies a feature whose own rows were all beyond doubt
+			m.mean[place], m.slope[place], m.curvature[place] = meanOf(c), c.Slope, c.Curvature+oneRow
 			m.doubt[place], softest = entries*rowsForEach*oneRow/m.curvature[place], min(softest, m.curvature[place])
 		}
 	}
@@ -85,7 +85,7 @@ func (m *learnt) sumUp(offsets []float64) {
 		set(level, &t.level, 1)
 		for i := range t.cells {
 			set(first+i, &t.cells[i], l.entries)
-			m.slope[first+i] -= offsets[i] * t.level.slope
+			m.slope[first+i] -= offsets[i] * t.level.Slope
 			m.mean[level] += offsets[i] * m.mean[first+i]
 			if m.parabolas[first+i].unit = l.unit(i); i < len(l.centre) && m.curvature[first+i] == 0 {
 				m.curvature[first+i], m.doubt[first+i] = softest, 1e100 // a constant feature can take up a simplex's surplus
@@ -110,7 +110,7 @@ func (m *learnt) measureSpread(offsets []float64) error {
 			return err
 		}
 		for i, deviation := range deviations {
-			spread, ofAll := total*deviation*deviation, t.cells[i].curvature-offsets[i]*offsets[i]*t.level.curvature
+			spread, ofAll := total*deviation*deviation, t.cells[i].Curvature-offsets[i]*offsets[i]*t.level.Curvature
 			m.spread[first+i], m.unseen[first+i] = spread, max(0, ofAll/2-spread)
 		}
 	}

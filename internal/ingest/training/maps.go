@@ -79,6 +79,7 @@ type keyCoder struct {
 	byKey         []int32
 	missed, asked []int32 // the places of the other keys, in features and in the column
 	codes         []int32
+	warmth        int32 // keeps the compiler from dropping warm
 }
 
 // codeKeys finds the feature of each key of a MAP column.
@@ -98,6 +99,7 @@ func (d *decoder) codeKeys(sourceIndex int, p *Page) error {
 
 func codeIntegers[Key int32 | int64](d *decoder, sourceIndex int, p *Page, keys []Key, listed []int32) error {
 	c := &d.coders[sourceIndex]
+	c.warm(len(listed))
 	if recall(c.features, c.byKey, keys, listed) {
 		return nil
 	}
@@ -117,6 +119,17 @@ func codeIntegers[Key int32 | int64](d *decoder, sourceIndex int, p *Page, keys 
 		}
 	}
 	return err
+}
+
+// warm reads byKey in order, if so many keys will use much of it. The scan has pushed it out of the cache since the last
+// batch, and fetching it so is several times as quick as waiting for each line.
+func (c *keyCoder) warm(keys int) {
+	const line = 16
+	sum := int32(0)
+	for at := 0; at < min(len(c.byKey), 2*keys); at += line {
+		sum += c.byKey[at]
+	}
+	c.warmth = sum
 }
 
 // recall writes the features of the listed keys, or −1, and reports whether it knew all.
