@@ -1,8 +1,11 @@
 package fit
 
 import (
+	"context"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
 )
 
 // buffer holds its own copy of a uniform sample of the rows that have passed.
@@ -108,14 +111,15 @@ func (r Rows) clipped() Rows {
 	return r
 }
 
-// compacted has its sparse entries side by side, so that a pass over them does not wait for memory.
-func (r Rows) compacted() Rows {
-	var page sparsePage
-	r.Packed = slices.Clone(r.Packed)
-	for i, row := range r.Packed {
-		r.Packed[i] = page.copied(row)
-	}
-	return r
+// compact puts the sparse entries side by side, so that a pass over them does not wait for memory.
+func (r *Rows) compact(ctx context.Context) error {
+	const piece = 8192
+	return parallel.Ranges(ctx, len(r.Packed), piece, func(_, from, to int) {
+		var page sparsePage
+		for i := from; i < to; i++ {
+			r.Packed[i] = page.copied(r.Packed[i])
+		}
+	})
 }
 
 func (b *buffer) shuffled() (rows Rows) {
@@ -123,27 +127,26 @@ func (b *buffer) shuffled() (rows Rows) {
 	return rows
 }
 
-// merge draws a sample of the rows that either of two full buffers has seen. Counting the other's
-// slots after its own, it returns those that it keeps, in their new order, and the rows that it drops.
-func (b *buffer) merge(other *buffer) (kept []int, dropped Rows) {
-	slots, left := [2][]int{b.rng.Perm(b.len()), b.rng.Perm(other.len())}, [2]int{b.seen, other.seen}
-	for k := range slots[1] {
-		slots[1][k] += b.len()
-	}
-	b.capacity, b.seen = min(b.capacity, other.capacity), b.seen+other.seen
-	kept = make([]int, b.capacity)
-	for k := range kept {
-		side := 0
-		if b.rng.IntN(left[0]+left[1]) >= left[0] {
-			side = 1
+// merge makes a sample of the rows that either of two full buffers has seen, by trading some with the other,
+// which is no smaller and is left with the rest. It returns the slots of each that were traded.
+func (b *buffer) merge(other *buffer) (ours, theirs []int) {
+	trades := 0
+	for drawn := range b.len() {
+		if b.rng.IntN(b.seen+other.seen-drawn) < other.seen-trades {
+			trades++
 		}
-		kept[k], slots[side] = slots[side][0], slots[side][1:]
-		left[side]--
 	}
-	both, rest := b.joined(other.Rows), slices.Concat(slots[:]...)
-	b.rng.Shuffle(len(rest), func(i, j int) { rest[i], rest[j] = rest[j], rest[i] })
-	b.Rows = Rows{}
-	b.pick(&both, kept)
-	dropped.pick(&both, rest)
-	return kept, dropped
+	ours, theirs = b.rng.Perm(b.len())[:trades], b.rng.Perm(other.len())[:trades]
+	b.seen, b.Features = b.seen+other.seen, max(b.Features, other.Features)
+	trade(b.Dense, other.Dense, ours, theirs)
+	trade(b.Packed, other.Packed, ours, theirs)
+	trade(b.Target, other.Target, ours, theirs)
+	trade(b.Weight, other.Weight, ours, theirs)
+	return ours, theirs
+}
+
+func trade[T any](a, b []T, ofA, ofB []int) {
+	for k := 0; k < len(ofA) && a != nil; k++ {
+		a[ofA[k]], b[ofB[k]] = b[ofB[k]], a[ofA[k]]
+	}
 }

@@ -55,11 +55,15 @@ func (j joint) score(scores []float64, rows *Rows, c []float64) ([]float64, erro
 func (j joint) pullBack(rows *Rows, slopes []float64) ([]float64, error) {
 	l, n := j.layout, rows.len()
 	var total Sums
+	dense := Rows{Dense: rows.Dense} // the sparse entries need not pay for signed sums
 	err := j.sweep(&total, l.classes*l.width, n, j.rowCost(), func(p *part, from int) {
 		for class := range l.classes {
 			own := Sums{Gradient: p.Gradient[class*l.width:][:l.width], SignedGradient: p.SignedGradient[class*l.width:][:l.width]}
 			factors := slopes[class*n+from:][:len(p.scores)]
-			own.addRows(rows, from, factors)
+			own.addRows(&dense, from, factors)
+			for i, row := range cut(rows.Packed, from, from+len(factors)) {
+				row.addScaled(own.Gradient, factors[i])
+			}
 			own.Gradient[l.width-1] += floats.Sum(factors)
 		}
 	})

@@ -141,7 +141,7 @@ func (l *learner) merge(other *learner) error {
 		}
 	}
 	other.recentre(l.centre)
-	kept, _ := l.witnesses.merge(&other.witnesses)
+	ours, traded := l.witnesses.merge(&other.witnesses)
 	scale := other.meanWeight / l.meanWeight
 	for class, t := range l.tracks {
 		theirs := other.tracks[class]
@@ -149,9 +149,9 @@ func (l *learner) merge(other *learner) error {
 			mergeCell(&t.cells[i], &theirs.cells[i], scale)
 		}
 		mergeCell(&t.level, &theirs.level, scale)
-		t.slopes = picked(nil, append(t.slopes, theirs.slopes...), kept)
+		trade(t.slopes, theirs.slopes, ours, traded)
 	}
-	l.trusts = picked(nil, append(l.trusts, other.trusts...), kept)
+	trade(l.trusts, other.trusts, ours, traded)
 	floats.AddScaled(l.sums, scale, other.sums)
 	l.weight, l.trusted, l.loss = l.weight+scale*other.weight, l.trusted+scale*other.trusted, l.loss+scale*other.loss
 	l.log.Count(other.log.Iterations, other.log.Samples)

@@ -31,18 +31,18 @@ type learnt struct {
 	separateLoss float64 // on the judges
 	lastPrice    float64
 	stride       float64 // about how many times spread understates the curvature along a step
-	at, heard    point
+	at           point
 }
 
 func newLearnt(ctx context.Context, l *learner, judges Rows) (m *learnt, err error) {
-	features, rows := l.features(), l.witnesses.compacted()
+	features, rows := l.features(), l.witnesses.Rows
 	rows.Features, judges.Features, rows.Weight = features, features, slices.Clone(l.trusts)
 	for i := range rows.Weight {
 		rows.Weight[i] *= l.witnesses.weight(i)
 	}
 	floats.Scale(l.trusted/rows.totalWeight(), rows.Weight)
 	l.measureUnits()
-	m = &learnt{joint: l.scorer(ctx, rows, len(l.tracks)), learner: l, judges: judges.compacted(), stride: 1}
+	m = &learnt{joint: l.scorer(ctx, rows, len(l.tracks)), learner: l, judges: judges, stride: 1}
 	m.parabolas = make([]parabola, len(l.tracks)*(features+1))
 	if !l.NoIntercept {
 		if m.centre, err = m.means(&rows); err != nil {

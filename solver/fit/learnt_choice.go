@@ -6,20 +6,37 @@ import (
 	"math"
 )
 
-// judged is coefficients in a radius, with their loss on the judges.
+// judged is coefficients in a radius, with their loss, scores and slopes on the judges.
 type judged struct {
-	c            []float64
-	radius, loss float64
+	c              []float64
+	radius, loss   float64
+	scores, slopes []float64
 }
 
 func (m *learnt) judge(c []float64, radius float64) (judged, error) {
-	m.heard.w = c
-	err := m.differentiate(&m.heard, &m.judges)
-	return judged{c, radius, m.heard.sums.Loss / m.heard.sums.Weight}, err
+	p := point{w: c, bends: m.at.bends}
+	err := m.differentiate(&p, &m.judges)
+	return judged{c, radius, p.sums.Loss / p.sums.Weight, p.scores, p.slopes}, err
 }
 
-// chance is about the share of the judges' loss by which two models that are as good may differ.
-func (m *learnt) chance() float64 { return 4 / float64(m.judges.len()) }
+// lead is by how many standard errors a model beats another on the judges.
+func (m *learnt) lead(model, other judged) float64 {
+	if other.scores == nil {
+		return math.Inf(1)
+	}
+	n, squares := m.judges.len(), 0.0
+	for i := range n {
+		apart := 0.0 // the row's two losses, by the trapezium rule
+		for at := i; at < len(model.scores); at += n {
+			apart += (model.slopes[at] + other.slopes[at]) / 2 * (model.scores[at] - other.scores[at])
+		}
+		squares += apart * apart
+	}
+	if squares == 0 {
+		return 0
+	}
+	return (other.loss - model.loss) * m.judges.totalWeight() / math.Sqrt(squares)
+}
 
 // choose settles the boldness and the wariness, and the radius if none is given.
 func (m *learnt) choose() (best judged, err error) {
@@ -67,45 +84,49 @@ func (m *learnt) survey(free judged) (judged, error) {
 }
 
 // walk multiplies the radius by a factor, until two models in a row lose to the best by more than a margin.
-func (m *learnt) walk(best judged, factor, margin float64, fit func(from judged, radius float64) (judged, error)) (judged, error) {
+func (m *learnt) walk(chosen judged, factor, margin float64, fit func(from judged, radius float64) (judged, error)) (judged, error) {
 	const mostTries, patience = 80, 2
-	last, least, tie := best, best.loss, 0.0
+	last, best, tie := chosen, chosen, 0.0
 	if factor < 1 && m.related() { // the judges may lack the rare rows on which a wide model fails
-		tie = m.chance()
+		tie = 0.5
 	}
 	for try, worse := 0, 0; try < mostTries && worse < patience; try++ {
 		next, err := fit(last, last.radius*factor)
 		if errors.Is(err, errNoRoom) {
 			break
 		} else if err != nil {
-			return best, err
+			return chosen, err
 		}
-		if worse++; next.loss < (1+margin+tie)*least {
+		if worse++; m.lead(next, best) > -tie {
+			chosen, worse = next, 0
+		} else if next.loss < (1+margin)*best.loss {
 			worse = 0
 		}
-		if next.loss < (1+tie)*least {
+		if last = next; next.loss < best.loss {
 			best = next
 		}
-		last, least = next, min(least, next.loss)
 	}
-	return best, nil
+	return chosen, nil
 }
 
-// chooseBoldness shortens the separate step until the judges lose. Far too long a step may look no worse than another.
+// chooseBoldness shortens the separate step for as long as the judges clearly gain. Far too long a step may look no worse than another.
 func (m *learnt) chooseBoldness() (best judged, err error) {
-	best.loss = math.Inf(1)
 	for _, boldness := range []float64{1, 0.5, 0.125, 1.0 / 64, 1.0 / 4096} {
 		next, err := m.separately(m.learner.Radius, boldness)
-		if err != nil || next.loss >= best.loss && best.loss < m.learner.flatLoss {
+		if err != nil {
 			return best, err
-		} else if next.loss < best.loss {
+		}
+		if m.lead(next, best) > 1.5 {
 			best, m.boldness, m.separateLoss = next, boldness, next.loss
+		} else if best.loss < m.learner.flatLoss {
+			break
 		}
 	}
 	return best, nil
 }
 
-// chooseWariness hears the witnesses more and more, for as long as the judges gain. They get the benefit of the doubt.
+// chooseWariness hears the witnesses more and more, for as long as the judges clearly gain. The first
+// step has the benefit of the doubt, and so has each while the features are proving to be related.
 func (m *learnt) chooseWariness(best judged) (_ judged, err error) {
 	const first, last, worthGoingOn = 16.0, 1.0 / 4096, 1e-3
 	next := best
@@ -115,11 +136,14 @@ func (m *learnt) chooseWariness(best judged) (_ judged, err error) {
 		if next, err = m.jointly(next.c, best.radius, wariness); err != nil {
 			return best, err
 		}
-		gained := next.loss < (1-worthGoingOn)*best.loss
-		if next.loss < (1+m.chance())*best.loss {
+		needed, gained := 1.0, next.loss < (1-worthGoingOn)*best.loss
+		if wariness == first || m.stride > 4*stride {
+			needed = -2
+		}
+		if m.lead(next, best) > needed {
 			best, m.wariness = next, wariness
 		}
-		if unsettled := m.stride > 4*stride || m.related() && wariness == first; !gained && !unsettled {
+		if !gained && m.stride <= 4*stride && !(m.related() && wariness == first) {
 			break
 		}
 	}

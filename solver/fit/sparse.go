@@ -31,6 +31,20 @@ func (r *SparseRow) addDot(sum float64, w []float64) float64 {
 	return sum
 }
 
+// addScaled adds the row to sums, times a factor.
+func (r *SparseRow) addScaled(sums []float64, factor float64) {
+	if r.Values == nil {
+		for _, feature := range r.Features {
+			sums[feature] += factor
+		}
+		return
+	}
+	values := r.Values[:len(r.Features)]
+	for k, feature := range r.Features {
+		sums[feature] += factor * values[k]
+	}
+}
+
 // addTo adds the row to a, times one factor, and to b, times another.
 func (r *SparseRow) addTo(a, b []float64, toA, toB float64) {
 	b = b[:len(a)]

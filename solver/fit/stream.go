@@ -161,7 +161,7 @@ func (s *Stream) SwapClasses() {
 
 // Merge takes over another stream of the same problem, which may not be used again.
 func (s *Stream) Merge(ctx context.Context, other *Stream) error {
-	if !s.buffer.full() {
+	if !s.buffer.full() || other.buffer.full() && other.Held() < s.Held() {
 		*s, *other = *other, *s
 	}
 	s.classes = max(s.classes, other.classes)
@@ -171,12 +171,12 @@ func (s *Stream) Merge(ctx context.Context, other *Stream) error {
 	if err := s.admit(&other.buffer.Rows); err != nil {
 		return err
 	}
-	if _, dropped := s.buffer.merge(&other.buffer); s.learner != nil {
+	if s.buffer.merge(&other.buffer); s.learner != nil {
 		if err := s.learner.merge(other.learner); err != nil {
 			return err
 		}
-		for i := range dropped.len() {
-			s.learner.add(&dropped, i)
+		for i := range other.buffer.len() {
+			s.learner.add(&other.buffer.Rows, i)
 		}
 	}
 	s.drift.merge(other.drift)

@@ -3,6 +3,7 @@ package fit
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -85,5 +86,27 @@ func TestStreamSortedByTarget(t *testing.T) {
 				t.Errorf("%s, %s: %s, and %g above the best", loss, method, r.Status, excess(t, rows, p, r))
 			}
 		}
+	}
+}
+
+// Each row of two streams is as likely as any other to be in their merged buffer, and none is lost or doubled.
+func TestMergedBufferIsUniform(t *testing.T) {
+	const trials, first, all, capacity = 2000, 30, 120, 8
+	rng, kept := rand.New(rand.NewPCG(9, 9)), make([]float64, all)
+	for range trials {
+		var passed []float64
+		a, b, rows := buffer{capacity: capacity, rng: rng}, buffer{capacity: capacity + 3, rng: rng}, Rows{Target: floats.Span(make([]float64, all), 0, all-1)}
+		pass := func(rows *Rows, i int) { passed = append(passed, rows.Target[i]) }
+		a.add(new(rows.slice(0, first)), pass)
+		b.add(new(rows.slice(first, all)), pass)
+		if a.merge(&b); !slices.Equal(slices.Sorted(slices.Values(slices.Concat(passed, a.Target, b.Target))), rows.Target) {
+			t.Fatalf("passed %v, kept %v and dropped %v", passed, a.Target, b.Target)
+		}
+		for _, row := range a.Target {
+			kept[int(row)]++
+		}
+	}
+	if want := float64(trials * capacity / all); floats.Min(kept) < 0.7*want || floats.Max(kept) > 1.3*want {
+		t.Errorf("the rows were kept %v times, want about %v each", kept, want)
 	}
 }

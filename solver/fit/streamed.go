@@ -18,10 +18,7 @@ func (s *Stream) Result(ctx context.Context) (result Result, err error) {
 	if err := s.admitJoint(new(Rows)); err != nil && s.buffer.seen > 0 {
 		return result, err
 	}
-	held := s.buffer.shuffled()
-	if s.learner != nil { // the judges come first
-		held = held.joined(s.learner.witnesses.Rows)
-	}
+	held, err := s.held(ctx)
 	for _, stepper := range s.steppers {
 		if stepper.ctx = ctx; !s.spoiled {
 			err = cmp.Or(err, stepper.flush(held.Features))
@@ -62,6 +59,16 @@ func (s *Stream) Result(ctx context.Context) (result Result, err error) {
 		return result, err
 	}
 	return result, nil
+}
+
+// held is all the rows in the buffer, in a random order in which any judges come first.
+func (s *Stream) held(ctx context.Context) (Rows, error) {
+	if s.learner == nil {
+		return s.buffer.shuffled(), nil
+	}
+	err := cmp.Or(s.buffer.compact(ctx), s.learner.witnesses.compact(ctx))
+	judges := s.buffer.clipped()
+	return judges.joined(s.learner.witnesses.Rows), err
 }
 
 // WorseThanConstant ends a [Stream] whose model has a higher loss on the buffer than the best constant, or without an intercept than 0.
