@@ -45,7 +45,9 @@ func (v *Vectors) Read(row int, into []float64) {
 		return
 	}
 	narrow := unsafe.Slice(v.held.first[row], v.Dimension)
-	into = into[:len(narrow)]
+	for ; len(narrow) >= 4 && len(into) >= 4; narrow, into = narrow[4:], into[4:] {
+		into[0], into[1], into[2], into[3] = float64(narrow[0]), float64(narrow[1]), float64(narrow[2]), float64(narrow[3])
+	}
 	for i, value := range narrow {
 		into[i] = float64(value)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/solver/selection"
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
+	"github.com/duckwolfe/duckwolfe/udf/internal/capi"
 	"github.com/duckwolfe/duckwolfe/udf/selecting"
 )
 
@@ -50,6 +51,11 @@ func (s *exemplarsSink) prepare(ctx context.Context) (*comparedVectors, error) {
 		held, err := s.finish(ctx)
 		if err != nil || held.Held == 0 {
 			return &comparedVectors{Vectors: held}, err
+		}
+		// Scanning long lists leaves DuckDB with hundreds of megabytes, for as long as the search takes.
+		const manyValues = 1 << 23
+		if held.Held*held.Dimension > manyValues {
+			capi.Purge()
 		}
 		rows := s.rows
 		rows.Rows, rows.Dimension, rows.Read, rows.Weights = held.Held, held.Dimension, held.Read, held.Weights

@@ -7,7 +7,7 @@ import (
 
 // Uncleared is Make for a caller that writes every value before reading it. Make clears reused
 // memory before it can ask for huge pages, which may take longer than all that the caller does.
-func Uncleared[T int16 | float32 | float64](n int) []T {
+func Uncleared[T int | int16 | float32 | float64](n int) []T {
 	bytes := n * int(unsafe.Sizeof(T(0)))
 	if bytes < leastAdvised {
 		return make([]T, n)

@@ -150,6 +150,7 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 	const mostSpares = 3
 	spares := min(mostSpares, max(0, (mostCompared-places)/(picks+picks/2)-1))
 	centres := func() []int { return s.centres(1+max(spares, rated/32), 1+spares) }
+	drawn := max(3*places/4, places-spares*(picks+picks/2)) // the spares take the place of some rows drawn by chance
 	var others []int
 	switch {
 	case len(s.free) <= picks+places:
@@ -159,7 +160,7 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 	case 2*places <= screened && !s.rehearsed:
 		others = s.others(hints, centres(), s.screen(users, s.promising(screened), places))
 	default:
-		others = s.others(hints, centres(), s.promising(places))
+		others = s.others(hints, centres(), s.promising(drawn))
 	}
 	sketch, err := s.sketch(users, others, 2*rated, wary)
 	if err != nil {

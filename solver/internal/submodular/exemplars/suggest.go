@@ -65,14 +65,17 @@ func (s *Search) central(served *service, first, each int) []int {
 	_ = parallel.Ranges(f.space.Sharing(s.ctx, 2*kernel.PanelWidth*f.space.Len), len(found), 1+len(found)/tasks, func(_, from, to int) {
 		mean, scratch := make([]float64, f.space.Dimension), make([]float64, f.space.Dimension)
 		var anyFree, alike shortlist
+		var costs []float32
 		for cell := first + from; cell < first+to; cell++ {
 			members, pick := rows[starts[cell]:starts[cell+1]], served.picks[cell]
 			if !f.space.Mean(mean, f.weights, members, 1+len(members)/mostAveraged) {
 				continue
 			}
 			anyFree, alike = shortlist{anyFree.offers[:0], float32(math.Inf(1))}, shortlist{alike.offers[:0], float32(math.Inf(1))}
-			for row, cost := range f.space.Around(mean, scratch, members) {
-				if cost < max(anyFree.limit, alike.limit) && l.Free[row] && (first > 0 || served.rows[row].cost[0] > 0) {
+			costs = slices.Grow(costs[:0], len(members))[:len(members)]
+			f.space.Around(costs, mean, scratch, members)
+			for i, row := range members {
+				if cost := costs[i]; cost < max(anyFree.limit, alike.limit) && l.Free[row] && (first > 0 || served.rows[row].cost[0] > 0) {
 					anyFree.consider(cost, row, each)
 					if l.GroupOf[row] == l.GroupOf[pick] && (l.Cost == nil || l.Cost[row] <= l.Cost[pick]) {
 						alike.consider(cost, row, each)

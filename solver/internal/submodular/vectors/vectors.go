@@ -3,7 +3,6 @@ package vectors
 
 import (
 	"context"
-	"iter"
 	"math"
 	"unsafe"
 
@@ -49,19 +48,22 @@ func (s *Space) Mean(mean, weights []float64, rows []int, step int) bool {
 	return total > 0
 }
 
-// Around yields each of some rows with its squared distance from a point. scratch is as long as the point.
-func (s *Space) Around(point, scratch []float64, rows []int) iter.Seq2[int, float32] {
-	return func(yield func(int, float32) bool) {
+// Around writes the squared distance of each of some rows from a point. scratch is as long as the point.
+func (s *Space) Around(costs []float32, point, scratch []float64, rows []int) {
+	if s.wide != nil {
 		for i, row := range rows {
-			var cost float64
-			if s.wide != nil {
-				cost = kernel.Dot(floats.SubTo(scratch, s.wideRow(row), point), scratch)
-			} else {
-				cost = kernel.OffPoint(point, s.narrowRow(row), s.narrow[rows[min(i+fetchedAhead, len(rows)-1)]])
-			}
-			if !yield(row, float32(cost)) {
-				return
-			}
+			costs[i] = float32(kernel.Dot(floats.SubTo(scratch, s.wideRow(row), point), scratch))
+		}
+		return
+	}
+	var starts [Stretch]*float32 // a loop of their own lets the processor wait for many at once
+	for from := 0; from < len(rows); from += Stretch {
+		some := starts[:min(Stretch, len(rows)-from)]
+		for i := range some {
+			some[i] = s.narrow[rows[from+i]]
+		}
+		for i, start := range some {
+			costs[from+i] = float32(kernel.OffPoint(point, unsafe.Slice(start, s.Dimension), some[min(i+fetchedAhead, len(some)-1)]))
 		}
 	}
 }
