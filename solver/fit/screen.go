@@ -93,7 +93,7 @@ func (s *screen) keep(wide *job, kept []int) error {
 		}
 	}
 	if len(s.values) < n*width {
-		s.values = hugepages.Uncleared[float64](n * min(2*width, wide.features/leastSaving))
+		s.values = hugepages.Make[float64](n * min(2*width, wide.features/leastSaving))
 	}
 	rows := Rows{Features: width, Dense: make([][]float64, n), Target: wide.rows.Target, Weight: wide.rows.Weight}
 	s.job, s.kept, s.at = wide.on(wide.ctx, rows), kept, point{}

@@ -30,7 +30,7 @@ func (j *job) newSketch() (*sketch, error) {
 	}
 	n, width := j.rows.len(), j.features
 	s := &sketch{make([][]int16, n), make([]float64, width), make([]float64, width)}
-	codes := hugepages.Uncleared[int16](n * width)
+	codes := hugepages.Make[int16](n * width)
 	for i := range s.codes {
 		s.codes[i] = codes[i*width:][:width]
 	}

@@ -6,14 +6,12 @@ import (
 	"unsafe"
 )
 
-// leastAdvised is the fewest bytes that are sure to hold a whole huge page.
-const leastAdvised = 4 << 20
-
 // Make is make([]T, n), but asks the system for huge pages if that is large.
 // Scattered reads and writes then miss the page tables far less often.
 func Make[T any](n int) []T {
+	const least = 4 << 20
 	values := make([]T, n)
-	if n > 0 && n*int(unsafe.Sizeof(values[0])) >= leastAdvised {
+	if n > 0 && n*int(unsafe.Sizeof(values[0])) >= least {
 		advise(unsafe.Slice((*byte)(unsafe.Pointer(&values[0])), n*int(unsafe.Sizeof(values[0]))))
 	}
 	return values

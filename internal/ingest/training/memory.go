@@ -3,8 +3,6 @@ package training
 import (
 	"fmt"
 	"math/bits"
-
-	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
 )
 
 // wholeBytes is how much of a source a sample holds before it starts to choose.
@@ -51,12 +49,8 @@ func (s *Scan) charge(p *Page) error {
 	return nil
 }
 
-// allocate gives room for the dense values of a page, which may hold anything.
+// allocate gives room for the dense values of a page.
 func (s *Scan) allocate(n int) []float64 {
-	const ownPages = 1 << 20
-	if n >= ownPages {
-		return hugepages.Uncleared[float64](n)
-	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	return s.slab.Take(n)

@@ -145,10 +145,7 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 	rated := min(mostRated, max(leastRated, usualRatings/len(users.rows)))
 	places := picks * (rated - depth) / depth
 	screened := max(leastScreening/s.f.space.PairWork(), screenedPerRow*n) / len(users.rows)
-	// The row nearest a cell's mean is not always its best pick, since another would draw other rows. So
-	// the next few are tried too, unless rows would then no longer meet every candidate.
-	const mostSpares = 3
-	spares := min(mostSpares, max(0, (mostCompared-places)/(picks+picks/2)-1))
+	spares := s.spares(len(users.rows), picks, places)
 	centres := func() []int { return s.centres(1+max(spares, rated/32), 1+spares) }
 	drawn := max(3*places/4, places-spares*(picks+picks/2)) // the spares take the place of some rows drawn by chance
 	var others []int
@@ -174,6 +171,14 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 	found := vectors.Gather(sketch.candidates, search.Answer().Items)
 	tidy(n)
 	return !s.Offer(found), s.ctx.Err()
+}
+
+// spares is how many rows a round tries in each cell and runner-up's cell, beside the one nearest the mean. That is
+// not always the best pick, since another would draw other rows. Every user must still meet every candidate.
+func (s *Search) spares(users, picks, places int) int {
+	const most, mostWork = 3, usualEffort / 4
+	cells := picks + picks/2
+	return max(0, min(most, (mostCompared-places)/cells-1, mostWork/(cells*users*s.f.space.PairWork())))
 }
 
 // tidy frees what the last stage left. The collector would wait until the garbage was as large as the vectors.

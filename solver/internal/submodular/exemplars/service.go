@@ -3,7 +3,6 @@ package exemplars
 import (
 	"context"
 	"slices"
-	"unsafe"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
@@ -24,15 +23,6 @@ type nearest struct {
 
 func (f *Function) unserved() nearest {
 	return nearest{[depth]float32{f.reach, f.reach, f.reach, f.reach}, [depth]int32{nobody, nobody, nobody, nobody}}
-}
-
-func (f *Function) allUnserved(rows int) []nearest {
-	const words = int(unsafe.Sizeof(nearest{})) / 4
-	all := unsafe.Slice((*nearest)(unsafe.Pointer(unsafe.SliceData(hugepages.Uncleared[float32](words*rows)))), rows)
-	for row := range all {
-		all[row] = f.unserved()
-	}
-	return all
 }
 
 func (n *nearest) insert(cost float32, by int32) {
@@ -68,7 +58,7 @@ func (n *nearest) meet(t *vectors.Tile, line int, places []int) {
 
 // nearestOf compares some rows with every pick.
 func (f *Function) nearestOf(ctx context.Context, rows, picks []int) []nearest {
-	served, columns := f.allUnserved(len(rows)), f.space.Pack(picks)
+	served, columns := vectors.Filled(len(rows), f.unserved()), f.space.Pack(picks)
 	defer columns.Release()
 	_ = f.space.Scan(ctx, rows, columns, func(t *vectors.Tile) {
 		for line := range t.Rows {
@@ -177,7 +167,7 @@ func (f *Function) survivors(before *service, picks []int) []nearest {
 	for place, pick := range before.picks {
 		moved[place] = placeOf[pick] - 1
 	}
-	rows := f.allUnserved(len(before.rows))
+	rows := vectors.Filled(len(before.rows), f.unserved())
 	for row := range rows {
 		for i, by := range &before.rows[row].by {
 			if by != nobody && moved[by] != nobody {
@@ -190,7 +180,7 @@ func (f *Function) survivors(before *service, picks []int) []nearest {
 
 // byCell sorts rows by their cells, and returns the places that they had, and where each cell starts.
 func (s *service) byCell(rows []int) (places, starts []int) {
-	places, starts = hugepages.Uncleared[int](len(rows)), make([]int, len(s.picks)+3)
+	places, starts = hugepages.Make[int](len(rows)), make([]int, len(s.picks)+3)
 	for _, row := range rows {
 		starts[s.cell(row)+2]++
 	}

@@ -58,7 +58,7 @@ func pack[V float32 | float64](panels []V, vectors []*V, rows []int, dimension i
 	const width, together = kernel.PanelWidth, 4
 	padded := (len(rows) + width - 1) / width * width
 	if cap(panels) < padded*dimension {
-		panels = hugepages.Uncleared[V](padded * dimension)
+		panels = hugepages.Make[V](padded * dimension)
 	}
 	panels = panels[:padded*dimension]
 	vector := func(column int) []V { return unsafe.Slice(vectors[rows[min(column, len(rows)-1)]], dimension) }
