@@ -116,7 +116,7 @@ func (m *learnt) chooseBoldness() (best judged, err error) {
 		if err != nil {
 			return best, err
 		}
-		if m.lead(next, best) > 1.5 {
+		if m.lead(next, best) > 2 {
 			best, m.boldness, m.separateLoss = next, boldness, next.loss
 		} else if best.loss < m.learner.flatLoss {
 			break
@@ -136,7 +136,7 @@ func (m *learnt) chooseWariness(best judged) (_ judged, err error) {
 		if next, err = m.jointly(next.c, best.radius, wariness); err != nil {
 			return best, err
 		}
-		needed, gained := 1.0, next.loss < (1-worthGoingOn)*best.loss
+		needed, gained := 2.0, next.loss < (1-worthGoingOn)*best.loss
 		if wariness == first || m.stride > 4*stride {
 			needed = -2
 		}
