@@ -62,6 +62,20 @@ func TestPathProvesEveryPoint(t *testing.T) {
 	}
 }
 
+// One far row leaves the others few of the sketch's 16 bits.
+func TestWidePathConvergesBesideAFarRow(t *testing.T) {
+	for _, loss := range []Loss{Squared, Logistic} {
+		rows := synthetic{rows: 60, dense: 1500, noise: 0.5}.generate(1, loss)
+		floats.Scale(1e4, rows.Dense[3])
+		for _, point := range mustPath(t, rows, Problem{Loss: loss}, PathSettings{Radii: []float64{0.5, 1, 2, 3}, Folds: -1}) {
+			alone := mustSolve(t, rows, Problem{Loss: loss, Radius: point.Radius}, Settings{})
+			if point.Gap > 1e-3*point.Objective+1e-7 || point.Objective > alone.Objective*(1+1e-4)+1e-12 {
+				t.Errorf("%s, radius %v: objective %v and gap %v, but %v alone", loss, point.Radius, point.Objective, point.Gap, alone.Objective)
+			}
+		}
+	}
+}
+
 func TestHeldOutIsThatOfFitsWithoutEachFold(t *testing.T) {
 	for _, loss := range []Loss{Squared, Logistic} {
 		rows := synthetic{rows: 600, dense: 8, noise: 1}.generate(2, loss)

@@ -92,6 +92,10 @@ func (j *job) sumSketched(p *point, narrow *screen) error {
 	if !j.NoIntercept {
 		doubt += 2 * largestCode * math.Abs(known.Slope)
 	}
+	if j.tooCoarse(doubt, narrow) {
+		j.sketch = nil
+		return j.form().visit(p, p.position)
+	}
 	err := parallel.Ranges(j.ctx, j.features, sketchColumns, func(_, left, right int) {
 		own := gradient[left:right]
 		j.sketch.addRows(own, left, shares)
@@ -112,6 +116,19 @@ func (j *job) sumSketched(p *point, narrow *screen) error {
 		gradient[feature], signed[feature] = known.Gradient[k], known.SignedGradient[k]
 	}
 	return err
+}
+
+// tooCoarse says that the doubt alone would make more features look useful than a screen has. That is so if a far row sets the units.
+func (j *job) tooCoarse(doubt float64, narrow *screen) bool {
+	const share = 0.2 // of the strongest pull
+	pulls, doubtful := narrow.pulls(&narrow.at), 0
+	limit := share * floats.Norm(pulls, math.Inf(1)) / doubt
+	for feature, unit := range j.sketch.unit {
+		if unit > limit*j.deviation(feature) {
+			doubtful++
+		}
+	}
+	return doubtful > len(narrow.kept)
 }
 
 // addRows adds to totals the codes from the column left on, each row's times its factor.
