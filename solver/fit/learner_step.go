@@ -134,22 +134,13 @@ func (l *learner) learn(rows *Rows, i int) (trust float64) {
 // predict finds the weights of a row's entries, and its score.
 func (l *learner) predict(t *track, features []int32, x []float64, weight float64) {
 	t.w = resized(t.w, len(x))
-	price, due := l.rate*l.weight, true
-	switch plain := l.units == nil && l.lower == nil && l.upper == nil; {
-	case plain && l.Domain == L1:
-		t.score, t.reach, due = kernel.ScoreCells(t.w, t.cells, features, x, weight, price, 0)
-	case plain && l.Domain == L2:
-		t.score, t.reach, due = kernel.ScoreCells(t.w, t.cells, features, x, weight, 0, price)
-	default:
-		t.score = 0
+	if l.score(t, features, x, weight) {
 		for k, feature := range features {
-			c := &t.cells[feature]
-			t.w[k] = l.least(int(feature), parabola{c.Z, c.A, l.unit(int(feature))}, price)
-			t.score += t.w[k] * x[k]
+			if c := &t.cells[feature]; c.IsDue(x[k], weight) {
+				l.stiffen(c, t.w[k], x[k], weight)
+			}
 		}
-	}
-	if due {
-		t.reach = l.renew(t, features, x, weight)
+		l.score(t, features, x, weight) // for its reach
 	}
 	if !l.NoIntercept {
 		if t.intercept = t.level.Z / t.level.A; t.level.IsDue(1, weight) {
@@ -159,18 +150,23 @@ func (l *learner) predict(t *track, features []int32, x []float64, weight float6
 	}
 }
 
-// renew stiffens those of a row's cells that are due, and gives its reach.
-func (l *learner) renew(t *track, features []int32, x []float64, weight float64) (reach float64) {
-	for k, feature := range features {
-		c := &t.cells[feature]
-		if c.IsDue(x[k], weight) {
-			l.stiffen(c, t.w[k], x[k], weight)
+// score leaves out the intercept, and reports whether any of the row's cells is due.
+func (l *learner) score(t *track, features []int32, x []float64, weight float64) (due bool) {
+	price := l.rate * l.weight
+	switch plain := l.units == nil && l.lower == nil && l.upper == nil; {
+	case plain && l.Domain == L1:
+		t.score, t.reach, due = kernel.ScoreCells(t.w, t.cells, features, x, weight, price, 0)
+	case plain && l.Domain == L2:
+		t.score, t.reach, due = kernel.ScoreCells(t.w, t.cells, features, x, weight, 0, price)
+	default:
+		_, t.reach, due = kernel.ScoreCells(t.w, t.cells, features, x, weight, 0, 0)
+		for k, feature := range features {
+			c := &t.cells[feature]
+			t.w[k] = l.least(int(feature), parabola{c.Z, c.A, l.unit(int(feature))}, price)
 		}
-		if c.A > 0 {
-			reach += x[k] * x[k] / c.A
-		}
+		t.score = floats.Dot(t.w, x)
 	}
-	return reach
+	return due
 }
 
 // stiffen renews a cell's parabola for a row with the value x, without moving its weight w.

@@ -55,14 +55,21 @@ func (d *decoder) readSparse(p *Page, _ *Batch) error {
 		p.Values = column.Resize(&p.Values, total)[:0]
 	}
 	column.Resize(&p.Ends, len(p.skip))
+	end := 0
 	for row, skipped := range p.skip {
 		for i := 0; i < len(maps) && !skipped; i++ {
 			from, to := maps[i].span(row)
-			if p.Features, codes[i] = append(p.Features, codes[i][:to-from]...), codes[i][to-from:]; valued {
+			if end += to - from; len(maps) > 1 {
+				p.Features, codes[i] = append(p.Features, codes[i][:to-from]...), codes[i][to-from:]
+			}
+			if valued {
 				p.Values = append(p.Values, maps[i].values[from:to]...)
 			}
 		}
-		p.Ends[row] = int32(len(p.Features))
+		p.Ends[row] = int32(end)
+	}
+	if len(maps) == 1 { // whose rows are in order already
+		p.Features = append(p.Features, codes[0]...)
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
