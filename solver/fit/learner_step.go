@@ -140,7 +140,7 @@ func (l *learner) predict(t *track, features []int32, x []float64, weight float6
 				l.stiffen(c, t.w[k], x[k], weight)
 			}
 		}
-		l.score(t, features, x, weight) // for its reach
+		l.score(t, features, x, weight)
 	}
 	if !l.NoIntercept {
 		if t.intercept = t.level.Z / t.level.A; t.level.IsDue(1, weight) {
@@ -169,10 +169,9 @@ func (l *learner) score(t *track, features []int32, x []float64, weight float64)
 	return due
 }
 
-// stiffen renews a cell's parabola for a row with the value x, without moving its weight w.
-// It starts from a prior under which a whole row's score
+// stiffen renews a cell's parabola for a row with the value x. It starts from a prior under which a whole row's score
 // varies by about as much as the noise, and grows as the root of the summed curvature: at the full rate, weights
-// would stop too soon where features are related.
+// would stop too soon where features are related. The weight w stays, unless x shows that it was learnt on too small a scale.
 func (l *learner) stiffen(c *cell, w, x, weight float64) {
 	const growth, leastNoise, longestWait = 0.3, 1.0 / 32, 16
 	noise := 1.0
@@ -183,7 +182,12 @@ func (l *learner) stiffen(c *cell, w, x, weight float64) {
 	priorSquares := noise * l.entries * squares / (c.Seen + weight)
 	prior := priorSquares * l.unitCurvature()
 	a := math.Sqrt(prior) * math.Sqrt(prior+c.Curvature)
-	c.Z, c.A, c.Due = c.Z+(a-c.A)*w, a, squares+growth*(squares+min(priorSquares, longestWait*squares))
+	kept := 1.0
+	if c.Squares > 0 {
+		const usualRise = 2
+		kept = min(1, usualRise*(c.Squares/squares)*(c.Seen+weight)/c.Seen)
+	}
+	c.Z, c.A, c.Due = c.Z+(kept*a-c.A)*w, a, squares+growth*(squares+min(priorSquares, longestWait*squares))
 }
 
 // unitCurvature is the curvature of a row's loss that the prior on the weights is measured in.

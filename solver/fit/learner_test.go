@@ -59,6 +59,36 @@ func TestOnePassOverWideRows(t *testing.T) {
 	}
 }
 
+// All the features share a factor five times the size of their own parts.
+func TestOnePassOverRelatedWideRows(t *testing.T) {
+	rng, rows, p := rand.New(rand.NewPCG(7, 7)), Rows{Features: 260}, Problem{Radius: 10}
+	for range 24_000 {
+		x, shared, y := make([]float64, rows.Features), 5*rng.NormFloat64(), rng.NormFloat64()
+		for j := range x {
+			if x[j] = shared + rng.NormFloat64(); j < 30 {
+				y += x[j] * math.Sin(float64(j*j)) / 3
+			}
+		}
+		rows.Dense, rows.Target = append(rows.Dense, x), append(rows.Target, y)
+	}
+	if r := streamed(t, rows, p, Settings{}); r.Status != Streamed || excess(t, rows, p, r) > 0.02 { // the buffer alone is 0.05 above
+		t.Errorf("%s, and %g above the best", r.Status, excess(t, rows, p, r))
+	}
+}
+
+// A weight that is learnt from a feature's first, tiny value must not last.
+func TestValuesThatStartSmall(t *testing.T) {
+	rows, p := words(40_000, 400, Logistic, 1), Problem{Loss: Logistic, Radius: 200}
+	for _, entries := range slices.Concat(rows.Sparse[:3000], rows.Sparse[20_000:23_000]) {
+		for k := range entries {
+			entries[k].Value *= 1e-4
+		}
+	}
+	if r := streamed(t, rows, p, Settings{}); r.Status != Streamed || excess(t, rows, p, r) > 0.02 {
+		t.Errorf("%s, and %g above the best", r.Status, excess(t, rows, p, r))
+	}
+}
+
 func TestSparseRowsInOrder(t *testing.T) {
 	source, p := words(40_000, 400, Logistic, 1), Problem{Loss: Logistic, Radius: 200}
 	commonest := func(i int) (key float64) {

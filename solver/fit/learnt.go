@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -31,6 +32,9 @@ type learnt struct {
 	separateLoss float64 // on the judges
 	lastPrice    float64
 	stride       float64 // about how many times spread understates the curvature along a step
+	relation     float64 // at least that: the greatest eigenvalue of the features' correlations, as far as it has shown
+	block        denseBlock
+	unsettled    bool // the last descent ran out of steps
 	at           point
 }
 
@@ -42,7 +46,7 @@ func newLearnt(ctx context.Context, l *learner, judges Rows) (m *learnt, err err
 	}
 	floats.Scale(l.trusted/rows.totalWeight(), rows.Weight)
 	l.measureUnits()
-	m = &learnt{joint: l.scorer(ctx, rows, len(l.tracks)), learner: l, judges: judges, stride: 1}
+	m = &learnt{joint: l.scorer(ctx, rows, len(l.tracks)), learner: l, judges: judges, stride: 1, relation: 1}
 	m.parabolas = make([]parabola, len(l.tracks)*(features+1))
 	if !l.NoIntercept {
 		if m.centre, err = m.means(&rows); err != nil {
@@ -62,7 +66,7 @@ func newLearnt(ctx context.Context, l *learner, judges Rows) (m *learnt, err err
 		err = m.measureSpread(offsets)
 	}
 	if err == nil {
-		err = m.measureTilt()
+		err = cmp.Or(m.measureTilt(), m.measureBlock())
 	}
 	return m, err
 }
@@ -148,7 +152,7 @@ func (m *learnt) belief(bias, changes []float64) float64 {
 	}
 	for place, spread := range m.spread {
 		const wariness = 4
-		if heard := 1 / (1 + wariness*m.doubt[place]); spread > 0 {
+		if heard := m.heard(place, wariness); spread > 0 {
 			found, chance = found+heard*heard*bias[place]*bias[place]/spread, chance+heard*heard
 		}
 	}

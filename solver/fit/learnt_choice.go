@@ -38,6 +38,9 @@ func (m *learnt) lead(model, other judged) float64 {
 	return (other.loss - model.loss) * m.judges.totalWeight() / math.Sqrt(squares)
 }
 
+// clearlyWorse is a share of the loss.
+const clearlyWorse = 0.01
+
 // choose settles the boldness and the wariness, and the radius if none is given.
 func (m *learnt) choose() (best judged, err error) {
 	if best, err = m.chooseBoldness(); err != nil {
@@ -62,11 +65,11 @@ func (m *learnt) choose() (best judged, err error) {
 }
 
 // related reports whether the features come together so much that the separate model misprices a radius.
-func (m *learnt) related() bool { return m.boldness < 0.5 }
+func (m *learnt) related() bool { return m.boldness < 0.5 || m.relation > 16 }
 
 // survey finds a rough radius, given a model that had none. A few rare features may take up nearly all of its size.
 func (m *learnt) survey(free judged) (judged, error) {
-	const clearlyWorse, smallest, factor, wariness = 0.01, 1.0 / 4096, 4, 2
+	const smallest, factor, wariness = 1.0 / 4096, 4, 2
 	if free.radius = cmp.Or(m.sizeOf(free.c), 1); !m.related() {
 		return m.walk(free, 1/math.Sqrt2, clearlyWorse, func(_ judged, radius float64) (judged, error) { return m.separately(radius, m.boldness) })
 	}
@@ -132,18 +135,18 @@ func (m *learnt) chooseWariness(best judged) (_ judged, err error) {
 	next := best
 	m.wariness = first
 	for wariness := first; wariness >= last; wariness /= 8 {
-		stride := m.stride
+		relation, before := m.relation, min(next.loss, best.loss)
 		if next, err = m.jointly(next.c, best.radius, wariness); err != nil {
 			return best, err
 		}
-		needed, gained := 2.0, next.loss < (1-worthGoingOn)*best.loss
-		if wariness == first || m.stride > 4*stride {
+		needed, gained := 2.0, next.loss < (1-worthGoingOn)*before
+		if (wariness == first || m.relation > 4*relation) && next.loss < (1+clearlyWorse)*best.loss {
 			needed = -2
 		}
 		if m.lead(next, best) > needed {
 			best, m.wariness = next, wariness
 		}
-		if !gained && m.stride <= 4*stride && !(m.related() && wariness == first) {
+		if !gained && m.relation <= 4*relation && !(m.related() && wariness == first) {
 			break
 		}
 	}

@@ -18,12 +18,15 @@ func (m *learnt) witnessed(c []float64) (gradient []float64, err error) {
 	return gradient, err
 }
 
+// heard is the share of the witnessed gradient in the blend.
+func (m *learnt) heard(place int, wariness float64) float64 { return 1 / (1 + wariness*m.doubt[place]) }
+
 // aim sets the parabolas of a step from c, along a blend of the two gradients that follows each coefficient's doubt.
 func (m *learnt) aim(c, witnessed []float64, wariness float64) {
 	caution := -math.Log(m.boldness)
 	for place, curvature := range m.curvature {
 		if curvature > 0 {
-			p, off, heard := &m.parabolas[place], c[place]-m.mean[place], 1/(1+wariness*m.doubt[place])
+			p, off, heard := &m.parabolas[place], c[place]-m.mean[place], m.heard(place, wariness)
 			separate := (1 - heard) * curvature
 			if caution > 0 { // the separate model needs its caution only as far as it stands alone
 				separate *= math.Exp(caution * (1 - heard))
@@ -56,19 +59,34 @@ func (m *learnt) strideFor(from, to, before, after []float64, wariness float64) 
 	return bend / spread
 }
 
+// enough is the share of the loss below which a step is not worth taking.
+const enough = 1e-4
+
 // jointly descends from a model along the blended gradient, with Nesterov's momentum. The more related
-// the features prove to be, the more the witnesses have to tell, so the wariness is divided by the stride.
+// the features prove to be, the more the witnesses have to tell, so the wariness is divided by their relation.
 func (m *learnt) jointly(from []float64, radius, wariness float64) (judged, error) {
-	const enough, mostSteps = 1e-4, 100 // enough is a share of the loss
-	last := from
+	const mostSteps = 100
 	gradient, err := m.witnessed(from)
+	if err == nil && m.block.features != nil {
+		m.stride = max(m.stride, m.relation)
+		m.aim(from, gradient, wariness/m.relation)
+		if from, err = m.least(radius); err == nil {
+			from, err = m.blockSteps(from, radius, wariness/m.relation)
+		}
+		if err == nil && len(m.block.features) == m.layout.width-1 {
+			return m.judge(from, radius)
+		} else if err == nil {
+			gradient, err = m.witnessed(from)
+		}
+	}
+	last := from
 	for step, run := 0, 0.0; err == nil; step++ {
-		m.aim(from, gradient, wariness/m.stride)
+		m.aim(from, gradient, wariness/m.relation)
 		var next, after []float64
 		if next, err = m.least(radius); err != nil {
 			break
 		}
-		if step > 0 && m.gain(from, next)*m.stride < enough*m.separateLoss || step == mostSteps {
+		if m.unsettled = step == 0 || m.gain(from, next)*m.stride >= enough*m.separateLoss; !m.unsettled || step == mostSteps {
 			return m.judge(next, radius)
 		}
 		ahead := floats.SubTo(make([]float64, len(from)), next, last)
@@ -76,8 +94,9 @@ func (m *learnt) jointly(from []float64, radius, wariness float64) (judged, erro
 		if after, err = m.witnessed(ahead); err != nil {
 			break
 		}
-		needed, stride := m.strideFor(from, ahead, gradient, after, wariness/m.stride), m.stride
-		if m.stride = max(stride, 1.1*needed); needed > 2*stride { // the step made matters worse
+		needed, stride := m.strideFor(from, ahead, gradient, after, wariness/m.relation), m.stride
+		m.stride = max(stride, 1.1*needed)
+		if m.relation = max(m.relation, m.stride); needed > 2*stride { // the step made matters worse
 			last, run = from, 0
 			continue
 		}

@@ -157,9 +157,10 @@ func (s *Stream) finishLearning(ctx context.Context, held Rows, ordered bool) (m
 	}
 	model = m.result(best)
 	model.Objective, err = s.lossOf(ctx, model, &held)
-	const fewBuffers = 3
-	short := s.buffer.seen < fewBuffers*held.len()
-	if err == nil && (short || ordered && l.followed(model.Objective) || best.loss < littleNoise*l.flatLoss || best.loss > l.flatLoss) {
+	const fewBuffers, farBehind = 3, 1.5
+	short, followed := s.buffer.seen < fewBuffers*held.len(), ordered && l.followed(model.Objective)
+	struggled := l.loss/l.weight > farBehind*best.loss || m.unsettled && l.Loss != Softmax || best.loss > l.flatLoss
+	if err == nil && (short || followed || struggled || best.loss < littleNoise*l.flatLoss) {
 		return s.betterOfBuffer(ctx, model, held)
 	}
 	return model, true, err
