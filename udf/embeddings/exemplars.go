@@ -38,7 +38,10 @@ type exemplarsSink struct {
 	ground bridge.Prepared[*comparedVectors]
 }
 
-func (s *exemplarsSink) Merge(other *exemplarsSink) error { return s.collector.Merge(other.collector) }
+func (s *exemplarsSink) Merge(other *exemplarsSink) error {
+	s.read += other.read
+	return s.collector.Merge(other.collector)
+}
 
 // comparedVectors is a set function with the ids of its rows.
 type comparedVectors struct {
@@ -48,14 +51,14 @@ type comparedVectors struct {
 
 func (s *exemplarsSink) prepare(ctx context.Context) (*comparedVectors, error) {
 	return s.ground.Get(func() (*comparedVectors, error) {
+		// A long scan of lists leaves DuckDB with hundreds of megabytes, for as long as the search takes.
+		const manyRows = 50_000
+		if s.read > manyRows {
+			capi.Purge()
+		}
 		held, err := s.finish(ctx)
 		if err != nil || held.Held == 0 {
 			return &comparedVectors{Vectors: held}, err
-		}
-		// Scanning long lists leaves DuckDB with hundreds of megabytes, for as long as the search takes.
-		const manyValues = 1 << 23
-		if held.Held*held.Dimension > manyValues {
-			capi.Purge()
 		}
 		rows := s.rows
 		rows.Rows, rows.Dimension, rows.Read, rows.Weights = held.Held, held.Dimension, held.Read, held.Weights

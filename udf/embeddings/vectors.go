@@ -19,10 +19,11 @@ type vectorsSink struct {
 	collector  *arrowio.VectorsCollector
 	column     string
 	candidates *call.Candidates
+	read       int // rows
 }
 
 func newVectorsSink(collect arrowio.VectorsOptions, names call.ColumnNames, candidates *call.Candidates) vectorsSink {
-	return vectorsSink{arrowio.NewVectorsCollector(collect), names["vector"], candidates}
+	return vectorsSink{collector: arrowio.NewVectorsCollector(collect), column: names["vector"], candidates: candidates}
 }
 
 func (s *vectorsSink) See(batch arrow.RecordBatch, from, to int) {
@@ -30,6 +31,7 @@ func (s *vectorsSink) See(batch arrow.RecordBatch, from, to int) {
 }
 
 func (s *vectorsSink) Add(batch arrow.RecordBatch, from, to int) error {
+	s.read += to - from
 	if err := s.collector.Add(batch, from, to); err != nil {
 		return fmt.Errorf("reading the vectors in %q: %w", s.column, err)
 	}
