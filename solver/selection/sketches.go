@@ -33,14 +33,15 @@ func (r *run) solveVectors(f *exemplars.Function) (_ *Result, err error) {
 		return nil, err
 	}
 	r.f = f
-	answer, err := r.searchVectors(exemplars.NewSearch(r.ctx, f, r.limits, r.random(firstSearchStream)))
+	search := exemplars.NewSearch(r.ctx, f, r.limits, r.random(firstSearchStream))
+	answer, err := r.searchVectors(search)
 	if err != nil {
 		return nil, err
 	}
 
 	r.noteFewer(answer)
 	result := &r.result
-	for _, pick := range f.Rank(r.ctx, slices.Concat(r.limits.Forced, answer.Items), r.random(sketchStream)) {
+	for _, pick := range search.Rank(slices.Concat(r.limits.Forced, answer.Items), r.random(sketchStream)) {
 		result.Picks, result.Value = append(result.Picks, Pick(pick)), pick.Value
 	}
 	result.Bound = max(result.Value, r.reported(r.prover.Bound()))

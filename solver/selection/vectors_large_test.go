@@ -121,6 +121,20 @@ func TestTolTightensTheBoundOfExemplars(t *testing.T) {
 	}
 }
 
+// With this many rows for each pick, the last round's set is checked only when it is put in order, and that on a sample.
+func TestVeryManyRowsKeepExactGains(t *testing.T) {
+	if os.Getenv("DUCKWOLFE_LONG") == "" {
+		t.Skip("set DUCKWOLFE_LONG=1")
+	}
+	for _, metric := range []Metric{Cosine, Euclidean} {
+		c := awkwardCloud(rand.New(rand.NewPCG(4, 9)), 2, 700_000, 4, metric)
+		result := solve(t, c.function(t), Limits{K: 20, Include: []int{5}}, Settings{})
+		if c.checkPicks(t, result); len(result.Picks) != 20 || !slices.Contains(picked(result), 5) {
+			t.Errorf("%s: got rows %v", metric, picked(result))
+		}
+	}
+}
+
 // So many rows are first searched on a sample, which is unlikely to hold the few that are far away.
 func TestARehearsalDoesNotLoseTinyClusters(t *testing.T) {
 	const n, far, k = 80_000, 6, 12

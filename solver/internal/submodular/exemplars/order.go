@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
+	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 	"github.com/duckwolfe/duckwolfe/solver/internal/submodular/vectors"
 )
 
@@ -20,12 +21,41 @@ type Ranked struct {
 	Gain, Value float64
 }
 
-// Rank puts a set in greedy order. Gains and values are exact. The order is too,
-// up to exactPairs rows × picks; beyond that it is greedy on samples of the rows,
-// drawn anew whenever the picks have grown by a factor.
-func (f *Function) Rank(ctx context.Context, set []int, rng *rand.Rand) []Ranked {
+// Rank puts a set in greedy order. Gains and values are exact. The order is too, up to a million rows × picks.
+// The search's unchecked set takes its place, if that turns out to be better.
+func (s *Search) Rank(set []int, rng *rand.Rand) []Ranked {
+	if s.unchecked != nil {
+		ranked := s.rank(slices.Concat(s.limits.Forced, s.unchecked), rng)
+		idle := slices.ContainsFunc(ranked, func(r Ranked) bool { return r.Gain == 0 })
+		if len(ranked) == len(set) && !idle && ranked[len(set)-1].Value*s.f.traits.Divisor >= s.Value() {
+			return ranked
+		}
+	}
+	return s.rank(set, rng)
+}
+
+func (s *Search) rank(set []int, rng *rand.Rand) []Ranked {
+	const leastSaving = 4
+	f, users := s.f, s.lastUsers
+	if len(users.rows) == 0 || len(users.rows)*leastSaving > f.space.Len {
+		return f.order(s.ctx, set, rng).ranked()
+	}
+	// A round's sample has rows of every cell, and ordering on it leaves one pass over the rest.
+	rows := slices.Concat(slices.Sorted(slices.Values(set)), without(slices.Clone(users.rows), set))
+	sampled := f.subset(rows, vectors.Gather(users.weights, rows)).order(s.ctx, f.space.All[:len(set)], rng)
+	r := f.newRanking(s.ctx, set)
+	r.take(vectors.Gather(rows, sampled.items))
+	return r.ranked()
+}
+
+func (f *Function) newRanking(ctx context.Context, set []int) *ranking {
+	return &ranking{f: f, ctx: ctx, costs: vectors.Filled(f.space.Len, f.reach), left: slices.Sorted(slices.Values(set))}
+}
+
+// order is greedy. Beyond exactPairs rows × picks it is so on samples of the rows, drawn anew whenever the picks have grown by a factor.
+func (f *Function) order(ctx context.Context, set []int, rng *rand.Rand) *ranking {
 	const exactPairs, sampledOffers, growth = 1 << 20, 1 << 18, 12
-	r := &ranking{f: f, ctx: ctx, costs: vectors.Filled(f.space.Len, f.reach), left: slices.Sorted(slices.Values(set))}
+	r := f.newRanking(ctx, set)
 	if f.euclidean && len(set) > 0 { // the best single pick is the one nearest the mean
 		r.take([]int{slices.MinFunc(r.left, func(a, b int) int { return cmp.Compare(f.own[a], f.own[b]) })})
 	}
@@ -39,9 +69,13 @@ func (f *Function) Rank(ctx context.Context, set []int, rng *rand.Rand) []Ranked
 		}
 		r.take(r.greedy(f.sample(rng, rows, func(row int) float64 { return f.weights[row] * float64(r.costs[row]) }), count))
 	}
+	return r
+}
 
+func (r *ranking) ranked() []Ranked {
 	// Adding up from the end keeps the digits of the last values.
-	value, ranked := f.traits.Ceiling-f.costOf(r.costs)-f.penalty(ctx, set), make([]Ranked, len(r.items))
+	f := r.f
+	value, ranked := f.traits.Ceiling-f.costOf(r.costs)-f.penalty(r.ctx, r.items), make([]Ranked, len(r.items))
 	for i, item := range slices.Backward(r.items) {
 		if ranked[i] = (Ranked{item, r.gains[i] / f.traits.Divisor, value / f.traits.Divisor}); i == 0 {
 			ranked[i].Gain = ranked[i].Value
@@ -73,7 +107,7 @@ func (r *ranking) take(picks []int) {
 	_ = parallel.Do(f.space.Sharing(r.ctx, n*columns.Padded()), parts, func(_, part int) error {
 		for from, end := part*n/parts, (part+1)*n/parts; from < end; from += vectors.Stretch {
 			for t := range f.space.Tiles(r.ctx, f.space.All, from, min(from+vectors.Stretch, end), columns, columns.Panels) {
-				r.lower(sums[part*len(picks)+t.Column(0):], t)
+				r.lower(sums[part*len(picks):][t.Column(0):len(picks)], t)
 			}
 		}
 		return nil
@@ -97,10 +131,18 @@ func (r *ranking) take(picks []int) {
 func (r *ranking) lower(gains []float64, t *vectors.Tile) {
 	for line, row := range t.Rows {
 		best, costs, weight := r.costs[row], t.Costs[line], r.f.weights[row]
-		for _, at := range t.Below(line, best) {
+		take := func(at int32) {
 			lower := math.Float32frombits(min(math.Float32bits(costs[at]), math.Float32bits(best))) // a branch would be a coin toss
 			gains[at] += float64(weight * (float64(best) - float64(lower)))
 			best = lower
+		}
+		if best == r.f.reach { // nearly every pick would pass the filter, and few will after these
+			for at := range int32(min(kernel.PanelWidth, len(gains))) {
+				take(at)
+			}
+		}
+		for _, at := range t.Below(line, best) {
+			take(at)
 		}
 		r.costs[row] = best
 	}

@@ -62,6 +62,9 @@ func (s *Search) valueAt(cost float64) float64 { return s.f.traits.Ceiling - cos
 // all pairs, and gives up when they no longer lower the bound.
 func (s *Search) Tighten(bound, tol float64, deadline time.Time) (lower float64, err error) {
 	const mostPairs, mostPasses = 4096 * 4096, 400
+	if s.unchecked != nil {
+		s.Offer(s.unchecked)
+	}
 	late := func() bool { return !deadline.IsZero() && time.Now().After(deadline) }
 	if s.Within(bound, tol) || late() {
 		return bound, nil

@@ -25,6 +25,10 @@ type Search struct {
 	best *service
 	// runnersUp are the candidates that the last round would have added next.
 	runnersUp []int
+	// lastUsers are those of the last round.
+	lastUsers sample
+	// unchecked, if set, are free items that were better than the best on those, but have not met the other rows.
+	unchecked []int
 	// spent counts multiplications, and other work as so many of them.
 	spent int
 	// rehearsed says that the first set came from a search of a sample.
@@ -59,7 +63,7 @@ func (s *Search) Offer(items []int) bool {
 	if s.best != nil && offered.cost >= s.best.cost {
 		return false
 	}
-	s.best = offered
+	s.best, s.unchecked = offered, nil
 	return true
 }
 
@@ -113,14 +117,16 @@ func (s *Search) effortForPicks() int {
 	return passes * len(s.best.picks) * s.f.space.Len * s.f.space.PairWork()
 }
 
+// Progress is a share of the cost. A round that makes much of it earns another, whatever the effort.
+const little, much = 2e-4, 0.01
+
 func (s *Search) improve(hints []int, effort int) error {
-	// Progress is a share of the cost. A round that makes much of it earns another, whatever the effort.
-	const mostRounds, little, much = 20, 2e-4, 0.01
+	const mostRounds = 20
 	from := s.spent
 	for round := 0; round < mostRounds && s.best.cost > 0; round++ {
 		monitor.From(s.ctx).Progress("polishing", min(float64(round)/float64(round+1), float64(s.spent-from)/float64(effort)))
 		before := s.best.cost
-		settled, err := s.round(hints)
+		settled, err := s.round(hints, from+effort-s.serveWork())
 		progress := 1 - s.best.cost/before
 		if hints = nil; err != nil || settled || progress <= little || progress <= much && s.spent-from >= effort {
 			return err
@@ -129,8 +135,8 @@ func (s *Search) improve(hints []int, effort int) error {
 	return s.ctx.Err()
 }
 
-// round reports whether there is nothing left for another to try.
-func (s *Search) round(hints []int) (settled bool, err error) {
+// round reports whether there is nothing left for another to try. One that has spent until is likely the last.
+func (s *Search) round(hints []int, until int) (settled bool, err error) {
 	tidy(s.f.space.Len)
 	n, picks := s.f.space.Len, max(depth, len(s.best.picks))
 	count := max(leastUsers, usersPerPick*picks)
@@ -138,6 +144,7 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 		count = max(leastUsers/2, usersPerPick*picks)
 	}
 	users := s.users(count)
+	s.lastUsers = users
 	if len(users.rows) == 0 || len(s.free) == 0 {
 		return true, nil
 	}
@@ -164,11 +171,19 @@ func (s *Search) round(hints []int) (settled bool, err error) {
 		return false, err
 	}
 	search := s.startOn(sketch)
+	before := search.Value()
 	search.Descend(search.Work() + 4*sketch.effort())
 	s.rebudget(sketch, search)
 	s.runnersUp = sketch.runnersUp(s.ctx, search.Answer().Items)
 	s.spent += (search.Work() + ratingWork*sketch.plain.Traits().PassWork) * multiplicationsPerWork
 	found := vectors.Gather(sketch.candidates, search.Answer().Items)
+	// With so many rows for each pick the sample is seldom wrong, and Rank has to compare every row with the picks anyway.
+	const trustedPerPick = 512
+	last := s.spent >= until && search.Value()-before <= much*s.best.cost
+	if last && s.rehearsed && len(users.rows) >= trustedPerPick*picks && s.limits.Cost == nil && s.f.traits.Monotone && s.roomBeside(s.best).Full() {
+		s.unchecked = found
+		return true, s.ctx.Err()
+	}
 	tidy(n)
 	return !s.Offer(found), s.ctx.Err()
 }

@@ -141,6 +141,11 @@ func (s *Search) serve(picks []int, before *service) *service {
 // rowWork is what a pass costs for each row beyond its comparisons, in multiplications.
 const rowWork = 25_000
 
+// serveWork is about what serving a new set spends.
+func (s *Search) serveWork() int {
+	return s.f.space.Len * (rowWork + min(len(s.best.picks), mostCompared)*s.f.space.PairWork())
+}
+
 // serveWorst compares with every pick the rows that seem worst served, for about the work of a sweep.
 // A guide is least help to them, since they are near no pick that it has.
 func (s *Search) serveWorst(now *service) {
