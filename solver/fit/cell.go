@@ -19,3 +19,5 @@ func meanOf(c *cell) float64 {
 }
 
 func forgetSums(c *cell) { c.Slope, c.Curvature, c.Moment = 0, 0, 0 }
+
+func mirrorCell(c *cell) { c.Z, c.Slope, c.Moment = -c.Z, -c.Slope, -c.Moment }

@@ -159,6 +159,18 @@ func (l *learner) merge(other *learner) error {
 	return nil
 }
 
+// mirror negates the targets so far, and with them every weight and slope.
+func (l *learner) mirror() {
+	floats.Scale(-1, l.witnesses.Target)
+	for _, t := range l.tracks {
+		floats.Scale(-1, t.slopes)
+		mirrorCell(&t.level)
+		for i := range t.cells {
+			mirrorCell(&t.cells[i])
+		}
+	}
+}
+
 // recentre measures the dense features from another centre.
 func (l *learner) recentre(centre []float64) {
 	for i := range centre {

@@ -1,10 +1,13 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // words makes rows with a few of many features, whose frequencies fall as 1/rank.
@@ -173,5 +176,31 @@ func TestFenceMinimisesParabolas(t *testing.T) {
 		if err != nil || !slices.EqualFunc(u, moved, func(a, b float64) bool { return math.Abs(a-b) < 1e-9*(1+s.Radius) }) {
 			t.Fatalf("%s of radius %v: %v moves to %v (%v)", s.Domain, s.Radius, u, moved, err)
 		}
+	}
+}
+
+func TestSwappingClassesLosesNothing(t *testing.T) {
+	rows, p := words(20_000, 100, Logistic, 1), Problem{Loss: Logistic, Radius: 50}
+	var results [2]Result
+	for swaps := range results {
+		s, err := NewStream(p, Settings{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		s.buffer.capacity = 2000
+		first := rows.slice(0, 9000)
+		first.Target = floats.ScaleTo(make([]float64, first.len()), float64(1-2*swaps), first.Target)
+		if err = s.Add(t.Context(), first); swaps > 0 {
+			s.SwapClasses()
+		}
+		if err = cmp.Or(err, s.Add(t.Context(), rows.slice(first.len(), rows.len()))); err == nil {
+			results[swaps], err = s.Result(t.Context())
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	if results[1].Status != Streamed || !floats.EqualApprox(results[0].Weights, results[1].Weights, 1e-6) {
+		t.Errorf("got %+v, want %+v", results[1], results[0])
 	}
 }

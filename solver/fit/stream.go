@@ -152,11 +152,11 @@ func quiet(ctx context.Context) context.Context { return monitor.With(ctx, nil) 
 // SwapClasses negates the targets of all the rows so far. It is for a caller
 // who learns which label is class 1 only when the second label arrives.
 func (s *Stream) SwapClasses() {
-	if floats.Scale(-1, s.buffer.Target); s.learner != nil {
-		floats.Scale(-1, s.learner.witnesses.Target)
-	}
+	floats.Scale(-1, s.buffer.Target)
 	s.drift.whole.mean, s.drift.stretch.mean = -s.drift.whole.mean, -s.drift.stretch.mean
-	s.spoiled = s.spoiled || s.buffer.full()
+	if s.spoiled = s.steppers != nil; s.learner != nil {
+		s.learner.mirror()
+	}
 }
 
 // Merge takes over another stream of the same problem, which may not be used again.
