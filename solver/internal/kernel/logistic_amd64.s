@@ -26,58 +26,58 @@ DATA logisticConstants<>+160(SB)/8, $0x3dea39ef35793c76
 DATA logisticConstants<>+168(SB)/8, $0x3dea39ef35793c76
 DATA logisticConstants<>+176(SB)/8, $0x3dea39ef35793c76
 DATA logisticConstants<>+184(SB)/8, $0x3dea39ef35793c76
-DATA logisticConstants<>+192(SB)/8, $0x3de6124613a86d09
-DATA logisticConstants<>+200(SB)/8, $0x3de6124613a86d09
-DATA logisticConstants<>+208(SB)/8, $0x3de6124613a86d09
-DATA logisticConstants<>+216(SB)/8, $0x3de6124613a86d09
-DATA logisticConstants<>+224(SB)/8, $0x3e21eed8eff8d898
-DATA logisticConstants<>+232(SB)/8, $0x3e21eed8eff8d898
-DATA logisticConstants<>+240(SB)/8, $0x3e21eed8eff8d898
-DATA logisticConstants<>+248(SB)/8, $0x3e21eed8eff8d898
-DATA logisticConstants<>+256(SB)/8, $0x3e5ae64567f544e4
-DATA logisticConstants<>+264(SB)/8, $0x3e5ae64567f544e4
-DATA logisticConstants<>+272(SB)/8, $0x3e5ae64567f544e4
-DATA logisticConstants<>+280(SB)/8, $0x3e5ae64567f544e4
-DATA logisticConstants<>+288(SB)/8, $0x3e927e4fb7789f5c
-DATA logisticConstants<>+296(SB)/8, $0x3e927e4fb7789f5c
-DATA logisticConstants<>+304(SB)/8, $0x3e927e4fb7789f5c
-DATA logisticConstants<>+312(SB)/8, $0x3e927e4fb7789f5c
-DATA logisticConstants<>+320(SB)/8, $0x3ec71de3a556c734
-DATA logisticConstants<>+328(SB)/8, $0x3ec71de3a556c734
-DATA logisticConstants<>+336(SB)/8, $0x3ec71de3a556c734
-DATA logisticConstants<>+344(SB)/8, $0x3ec71de3a556c734
-DATA logisticConstants<>+352(SB)/8, $0x3efa01a01a01a01a
-DATA logisticConstants<>+360(SB)/8, $0x3efa01a01a01a01a
-DATA logisticConstants<>+368(SB)/8, $0x3efa01a01a01a01a
-DATA logisticConstants<>+376(SB)/8, $0x3efa01a01a01a01a
+DATA logisticConstants<>+192(SB)/8, $0x3ff0000000000000
+DATA logisticConstants<>+200(SB)/8, $0x3ff0000000000000
+DATA logisticConstants<>+208(SB)/8, $0x3ff0000000000000
+DATA logisticConstants<>+216(SB)/8, $0x3ff0000000000000
+DATA logisticConstants<>+224(SB)/8, $0x3fe0000000000000
+DATA logisticConstants<>+232(SB)/8, $0x3fe0000000000000
+DATA logisticConstants<>+240(SB)/8, $0x3fe0000000000000
+DATA logisticConstants<>+248(SB)/8, $0x3fe0000000000000
+DATA logisticConstants<>+256(SB)/8, $0x3fc5555555555555
+DATA logisticConstants<>+264(SB)/8, $0x3fc5555555555555
+DATA logisticConstants<>+272(SB)/8, $0x3fc5555555555555
+DATA logisticConstants<>+280(SB)/8, $0x3fc5555555555555
+DATA logisticConstants<>+288(SB)/8, $0x3fa5555555555555
+DATA logisticConstants<>+296(SB)/8, $0x3fa5555555555555
+DATA logisticConstants<>+304(SB)/8, $0x3fa5555555555555
+DATA logisticConstants<>+312(SB)/8, $0x3fa5555555555555
+DATA logisticConstants<>+320(SB)/8, $0x3f81111111111111
+DATA logisticConstants<>+328(SB)/8, $0x3f81111111111111
+DATA logisticConstants<>+336(SB)/8, $0x3f81111111111111
+DATA logisticConstants<>+344(SB)/8, $0x3f81111111111111
+DATA logisticConstants<>+352(SB)/8, $0x3f56c16c16c16c17
+DATA logisticConstants<>+360(SB)/8, $0x3f56c16c16c16c17
+DATA logisticConstants<>+368(SB)/8, $0x3f56c16c16c16c17
+DATA logisticConstants<>+376(SB)/8, $0x3f56c16c16c16c17
 DATA logisticConstants<>+384(SB)/8, $0x3f2a01a01a01a01a
 DATA logisticConstants<>+392(SB)/8, $0x3f2a01a01a01a01a
 DATA logisticConstants<>+400(SB)/8, $0x3f2a01a01a01a01a
 DATA logisticConstants<>+408(SB)/8, $0x3f2a01a01a01a01a
-DATA logisticConstants<>+416(SB)/8, $0x3f56c16c16c16c17
-DATA logisticConstants<>+424(SB)/8, $0x3f56c16c16c16c17
-DATA logisticConstants<>+432(SB)/8, $0x3f56c16c16c16c17
-DATA logisticConstants<>+440(SB)/8, $0x3f56c16c16c16c17
-DATA logisticConstants<>+448(SB)/8, $0x3f81111111111111
-DATA logisticConstants<>+456(SB)/8, $0x3f81111111111111
-DATA logisticConstants<>+464(SB)/8, $0x3f81111111111111
-DATA logisticConstants<>+472(SB)/8, $0x3f81111111111111
-DATA logisticConstants<>+480(SB)/8, $0x3fa5555555555555
-DATA logisticConstants<>+488(SB)/8, $0x3fa5555555555555
-DATA logisticConstants<>+496(SB)/8, $0x3fa5555555555555
-DATA logisticConstants<>+504(SB)/8, $0x3fa5555555555555
-DATA logisticConstants<>+512(SB)/8, $0x3fc5555555555555
-DATA logisticConstants<>+520(SB)/8, $0x3fc5555555555555
-DATA logisticConstants<>+528(SB)/8, $0x3fc5555555555555
-DATA logisticConstants<>+536(SB)/8, $0x3fc5555555555555
-DATA logisticConstants<>+544(SB)/8, $0x3fe0000000000000
-DATA logisticConstants<>+552(SB)/8, $0x3fe0000000000000
-DATA logisticConstants<>+560(SB)/8, $0x3fe0000000000000
-DATA logisticConstants<>+568(SB)/8, $0x3fe0000000000000
-DATA logisticConstants<>+576(SB)/8, $0x3ff0000000000000
-DATA logisticConstants<>+584(SB)/8, $0x3ff0000000000000
-DATA logisticConstants<>+592(SB)/8, $0x3ff0000000000000
-DATA logisticConstants<>+600(SB)/8, $0x3ff0000000000000
+DATA logisticConstants<>+416(SB)/8, $0x3efa01a01a01a01a
+DATA logisticConstants<>+424(SB)/8, $0x3efa01a01a01a01a
+DATA logisticConstants<>+432(SB)/8, $0x3efa01a01a01a01a
+DATA logisticConstants<>+440(SB)/8, $0x3efa01a01a01a01a
+DATA logisticConstants<>+448(SB)/8, $0x3ec71de3a556c734
+DATA logisticConstants<>+456(SB)/8, $0x3ec71de3a556c734
+DATA logisticConstants<>+464(SB)/8, $0x3ec71de3a556c734
+DATA logisticConstants<>+472(SB)/8, $0x3ec71de3a556c734
+DATA logisticConstants<>+480(SB)/8, $0x3e927e4fb7789f5c
+DATA logisticConstants<>+488(SB)/8, $0x3e927e4fb7789f5c
+DATA logisticConstants<>+496(SB)/8, $0x3e927e4fb7789f5c
+DATA logisticConstants<>+504(SB)/8, $0x3e927e4fb7789f5c
+DATA logisticConstants<>+512(SB)/8, $0x3e5ae64567f544e4
+DATA logisticConstants<>+520(SB)/8, $0x3e5ae64567f544e4
+DATA logisticConstants<>+528(SB)/8, $0x3e5ae64567f544e4
+DATA logisticConstants<>+536(SB)/8, $0x3e5ae64567f544e4
+DATA logisticConstants<>+544(SB)/8, $0x3e21eed8eff8d898
+DATA logisticConstants<>+552(SB)/8, $0x3e21eed8eff8d898
+DATA logisticConstants<>+560(SB)/8, $0x3e21eed8eff8d898
+DATA logisticConstants<>+568(SB)/8, $0x3e21eed8eff8d898
+DATA logisticConstants<>+576(SB)/8, $0x3de6124613a86d09
+DATA logisticConstants<>+584(SB)/8, $0x3de6124613a86d09
+DATA logisticConstants<>+592(SB)/8, $0x3de6124613a86d09
+DATA logisticConstants<>+600(SB)/8, $0x3de6124613a86d09
 DATA logisticConstants<>+608(SB)/8, $0x0000000000000000
 DATA logisticConstants<>+616(SB)/8, $0x0000000000000000
 DATA logisticConstants<>+624(SB)/8, $0x0000000000000000
@@ -86,70 +86,70 @@ DATA logisticConstants<>+640(SB)/8, $0x4000000000000000
 DATA logisticConstants<>+648(SB)/8, $0x4000000000000000
 DATA logisticConstants<>+656(SB)/8, $0x4000000000000000
 DATA logisticConstants<>+664(SB)/8, $0x4000000000000000
-DATA logisticConstants<>+672(SB)/8, $0x3faf07c1f07c1f08
-DATA logisticConstants<>+680(SB)/8, $0x3faf07c1f07c1f08
-DATA logisticConstants<>+688(SB)/8, $0x3faf07c1f07c1f08
-DATA logisticConstants<>+696(SB)/8, $0x3faf07c1f07c1f08
-DATA logisticConstants<>+704(SB)/8, $0x3fb0842108421084
-DATA logisticConstants<>+712(SB)/8, $0x3fb0842108421084
-DATA logisticConstants<>+720(SB)/8, $0x3fb0842108421084
-DATA logisticConstants<>+728(SB)/8, $0x3fb0842108421084
-DATA logisticConstants<>+736(SB)/8, $0x3fb1a7b9611a7b96
-DATA logisticConstants<>+744(SB)/8, $0x3fb1a7b9611a7b96
-DATA logisticConstants<>+752(SB)/8, $0x3fb1a7b9611a7b96
-DATA logisticConstants<>+760(SB)/8, $0x3fb1a7b9611a7b96
-DATA logisticConstants<>+768(SB)/8, $0x3fb2f684bda12f68
-DATA logisticConstants<>+776(SB)/8, $0x3fb2f684bda12f68
-DATA logisticConstants<>+784(SB)/8, $0x3fb2f684bda12f68
-DATA logisticConstants<>+792(SB)/8, $0x3fb2f684bda12f68
-DATA logisticConstants<>+800(SB)/8, $0x3fb47ae147ae147b
-DATA logisticConstants<>+808(SB)/8, $0x3fb47ae147ae147b
-DATA logisticConstants<>+816(SB)/8, $0x3fb47ae147ae147b
-DATA logisticConstants<>+824(SB)/8, $0x3fb47ae147ae147b
-DATA logisticConstants<>+832(SB)/8, $0x3fb642c8590b2164
-DATA logisticConstants<>+840(SB)/8, $0x3fb642c8590b2164
-DATA logisticConstants<>+848(SB)/8, $0x3fb642c8590b2164
-DATA logisticConstants<>+856(SB)/8, $0x3fb642c8590b2164
-DATA logisticConstants<>+864(SB)/8, $0x3fb8618618618618
-DATA logisticConstants<>+872(SB)/8, $0x3fb8618618618618
-DATA logisticConstants<>+880(SB)/8, $0x3fb8618618618618
-DATA logisticConstants<>+888(SB)/8, $0x3fb8618618618618
-DATA logisticConstants<>+896(SB)/8, $0x3fbaf286bca1af28
-DATA logisticConstants<>+904(SB)/8, $0x3fbaf286bca1af28
-DATA logisticConstants<>+912(SB)/8, $0x3fbaf286bca1af28
-DATA logisticConstants<>+920(SB)/8, $0x3fbaf286bca1af28
-DATA logisticConstants<>+928(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA logisticConstants<>+936(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA logisticConstants<>+944(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA logisticConstants<>+952(SB)/8, $0x3fbe1e1e1e1e1e1e
-DATA logisticConstants<>+960(SB)/8, $0x3fc1111111111111
-DATA logisticConstants<>+968(SB)/8, $0x3fc1111111111111
-DATA logisticConstants<>+976(SB)/8, $0x3fc1111111111111
-DATA logisticConstants<>+984(SB)/8, $0x3fc1111111111111
-DATA logisticConstants<>+992(SB)/8, $0x3fc3b13b13b13b14
-DATA logisticConstants<>+1000(SB)/8, $0x3fc3b13b13b13b14
-DATA logisticConstants<>+1008(SB)/8, $0x3fc3b13b13b13b14
-DATA logisticConstants<>+1016(SB)/8, $0x3fc3b13b13b13b14
-DATA logisticConstants<>+1024(SB)/8, $0x3fc745d1745d1746
-DATA logisticConstants<>+1032(SB)/8, $0x3fc745d1745d1746
-DATA logisticConstants<>+1040(SB)/8, $0x3fc745d1745d1746
-DATA logisticConstants<>+1048(SB)/8, $0x3fc745d1745d1746
-DATA logisticConstants<>+1056(SB)/8, $0x3fcc71c71c71c71c
-DATA logisticConstants<>+1064(SB)/8, $0x3fcc71c71c71c71c
-DATA logisticConstants<>+1072(SB)/8, $0x3fcc71c71c71c71c
-DATA logisticConstants<>+1080(SB)/8, $0x3fcc71c71c71c71c
-DATA logisticConstants<>+1088(SB)/8, $0x3fd2492492492492
-DATA logisticConstants<>+1096(SB)/8, $0x3fd2492492492492
-DATA logisticConstants<>+1104(SB)/8, $0x3fd2492492492492
-DATA logisticConstants<>+1112(SB)/8, $0x3fd2492492492492
-DATA logisticConstants<>+1120(SB)/8, $0x3fd999999999999a
-DATA logisticConstants<>+1128(SB)/8, $0x3fd999999999999a
-DATA logisticConstants<>+1136(SB)/8, $0x3fd999999999999a
-DATA logisticConstants<>+1144(SB)/8, $0x3fd999999999999a
-DATA logisticConstants<>+1152(SB)/8, $0x3fe5555555555555
-DATA logisticConstants<>+1160(SB)/8, $0x3fe5555555555555
-DATA logisticConstants<>+1168(SB)/8, $0x3fe5555555555555
-DATA logisticConstants<>+1176(SB)/8, $0x3fe5555555555555
+DATA logisticConstants<>+672(SB)/8, $0x3fe5555555555555
+DATA logisticConstants<>+680(SB)/8, $0x3fe5555555555555
+DATA logisticConstants<>+688(SB)/8, $0x3fe5555555555555
+DATA logisticConstants<>+696(SB)/8, $0x3fe5555555555555
+DATA logisticConstants<>+704(SB)/8, $0x3fd999999999999a
+DATA logisticConstants<>+712(SB)/8, $0x3fd999999999999a
+DATA logisticConstants<>+720(SB)/8, $0x3fd999999999999a
+DATA logisticConstants<>+728(SB)/8, $0x3fd999999999999a
+DATA logisticConstants<>+736(SB)/8, $0x3fd2492492492492
+DATA logisticConstants<>+744(SB)/8, $0x3fd2492492492492
+DATA logisticConstants<>+752(SB)/8, $0x3fd2492492492492
+DATA logisticConstants<>+760(SB)/8, $0x3fd2492492492492
+DATA logisticConstants<>+768(SB)/8, $0x3fcc71c71c71c71c
+DATA logisticConstants<>+776(SB)/8, $0x3fcc71c71c71c71c
+DATA logisticConstants<>+784(SB)/8, $0x3fcc71c71c71c71c
+DATA logisticConstants<>+792(SB)/8, $0x3fcc71c71c71c71c
+DATA logisticConstants<>+800(SB)/8, $0x3fc745d1745d1746
+DATA logisticConstants<>+808(SB)/8, $0x3fc745d1745d1746
+DATA logisticConstants<>+816(SB)/8, $0x3fc745d1745d1746
+DATA logisticConstants<>+824(SB)/8, $0x3fc745d1745d1746
+DATA logisticConstants<>+832(SB)/8, $0x3fc3b13b13b13b14
+DATA logisticConstants<>+840(SB)/8, $0x3fc3b13b13b13b14
+DATA logisticConstants<>+848(SB)/8, $0x3fc3b13b13b13b14
+DATA logisticConstants<>+856(SB)/8, $0x3fc3b13b13b13b14
+DATA logisticConstants<>+864(SB)/8, $0x3fc1111111111111
+DATA logisticConstants<>+872(SB)/8, $0x3fc1111111111111
+DATA logisticConstants<>+880(SB)/8, $0x3fc1111111111111
+DATA logisticConstants<>+888(SB)/8, $0x3fc1111111111111
+DATA logisticConstants<>+896(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA logisticConstants<>+904(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA logisticConstants<>+912(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA logisticConstants<>+920(SB)/8, $0x3fbe1e1e1e1e1e1e
+DATA logisticConstants<>+928(SB)/8, $0x3fbaf286bca1af28
+DATA logisticConstants<>+936(SB)/8, $0x3fbaf286bca1af28
+DATA logisticConstants<>+944(SB)/8, $0x3fbaf286bca1af28
+DATA logisticConstants<>+952(SB)/8, $0x3fbaf286bca1af28
+DATA logisticConstants<>+960(SB)/8, $0x3fb8618618618618
+DATA logisticConstants<>+968(SB)/8, $0x3fb8618618618618
+DATA logisticConstants<>+976(SB)/8, $0x3fb8618618618618
+DATA logisticConstants<>+984(SB)/8, $0x3fb8618618618618
+DATA logisticConstants<>+992(SB)/8, $0x3fb642c8590b2164
+DATA logisticConstants<>+1000(SB)/8, $0x3fb642c8590b2164
+DATA logisticConstants<>+1008(SB)/8, $0x3fb642c8590b2164
+DATA logisticConstants<>+1016(SB)/8, $0x3fb642c8590b2164
+DATA logisticConstants<>+1024(SB)/8, $0x3fb47ae147ae147b
+DATA logisticConstants<>+1032(SB)/8, $0x3fb47ae147ae147b
+DATA logisticConstants<>+1040(SB)/8, $0x3fb47ae147ae147b
+DATA logisticConstants<>+1048(SB)/8, $0x3fb47ae147ae147b
+DATA logisticConstants<>+1056(SB)/8, $0x3fb2f684bda12f68
+DATA logisticConstants<>+1064(SB)/8, $0x3fb2f684bda12f68
+DATA logisticConstants<>+1072(SB)/8, $0x3fb2f684bda12f68
+DATA logisticConstants<>+1080(SB)/8, $0x3fb2f684bda12f68
+DATA logisticConstants<>+1088(SB)/8, $0x3fb1a7b9611a7b96
+DATA logisticConstants<>+1096(SB)/8, $0x3fb1a7b9611a7b96
+DATA logisticConstants<>+1104(SB)/8, $0x3fb1a7b9611a7b96
+DATA logisticConstants<>+1112(SB)/8, $0x3fb1a7b9611a7b96
+DATA logisticConstants<>+1120(SB)/8, $0x3fb0842108421084
+DATA logisticConstants<>+1128(SB)/8, $0x3fb0842108421084
+DATA logisticConstants<>+1136(SB)/8, $0x3fb0842108421084
+DATA logisticConstants<>+1144(SB)/8, $0x3fb0842108421084
+DATA logisticConstants<>+1152(SB)/8, $0x3faf07c1f07c1f08
+DATA logisticConstants<>+1160(SB)/8, $0x3faf07c1f07c1f08
+DATA logisticConstants<>+1168(SB)/8, $0x3faf07c1f07c1f08
+DATA logisticConstants<>+1176(SB)/8, $0x3faf07c1f07c1f08
 GLOBL logisticConstants<>(SB), RODATA|NOPTR, $1184
 
 // func logisticAVX2(value []float64, slope []float64, curvature []float64, scores []float64, target []float64, leastCurvature float64)
@@ -176,25 +176,41 @@ four:
 	VCMPPD       $0x1e, logisticConstants<>+96(SB), Y4, Y7
 	VFNMADD231PD logisticConstants<>+128(SB), Y6, Y4
 	VFNMADD231PD logisticConstants<>+160(SB), Y6, Y4
-	VMOVUPD      logisticConstants<>+192(SB), Y6
-	VFMADD213PD  logisticConstants<>+224(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+256(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+288(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+320(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+352(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+384(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+416(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+448(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+480(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+512(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+544(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+576(SB), Y4, Y6
-	VFMADD213PD  logisticConstants<>+576(SB), Y4, Y6
+	VMULPD       Y4, Y4, Y6
+	VMULPD       Y6, Y6, Y8
+	VMULPD       Y8, Y8, Y9
+	VMOVUPD      logisticConstants<>+192(SB), Y10
+	VMOVUPD      logisticConstants<>+192(SB), Y11
+	VFMADD231PD  Y11, Y4, Y10
+	VMOVUPD      logisticConstants<>+224(SB), Y11
+	VMOVUPD      logisticConstants<>+256(SB), Y12
+	VFMADD231PD  Y12, Y4, Y11
+	VFMADD231PD  Y11, Y6, Y10
+	VMOVUPD      logisticConstants<>+288(SB), Y11
+	VMOVUPD      logisticConstants<>+320(SB), Y12
+	VFMADD231PD  Y12, Y4, Y11
+	VMOVUPD      logisticConstants<>+352(SB), Y12
+	VMOVUPD      logisticConstants<>+384(SB), Y13
+	VFMADD231PD  Y13, Y4, Y12
+	VFMADD231PD  Y12, Y6, Y11
+	VFMADD231PD  Y11, Y8, Y10
+	VMOVUPD      logisticConstants<>+416(SB), Y11
+	VMOVUPD      logisticConstants<>+448(SB), Y12
+	VFMADD231PD  Y12, Y4, Y11
+	VMOVUPD      logisticConstants<>+480(SB), Y12
+	VMOVUPD      logisticConstants<>+512(SB), Y13
+	VFMADD231PD  Y13, Y4, Y12
+	VFMADD231PD  Y12, Y6, Y11
+	VMOVUPD      logisticConstants<>+544(SB), Y6
+	VMOVUPD      logisticConstants<>+576(SB), Y12
+	VFMADD231PD  Y12, Y4, Y6
+	VFMADD231PD  Y6, Y8, Y11
+	VFMADD231PD  Y11, Y9, Y10
 	VPSLLQ       $0x34, Y5, Y4
-	VPADDQ       Y4, Y6, Y6
-	VANDPD       Y7, Y6, Y4
-	VADDPD       logisticConstants<>+576(SB), Y4, Y5
-	VMOVUPD      logisticConstants<>+576(SB), Y6
+	VPADDQ       Y4, Y10, Y10
+	VANDPD       Y7, Y10, Y4
+	VADDPD       logisticConstants<>+192(SB), Y4, Y5
+	VMOVUPD      logisticConstants<>+192(SB), Y6
 	VDIVPD       Y5, Y6, Y5
 	VMULPD       Y4, Y5, Y6
 	VMULPD       Y6, Y5, Y7
@@ -210,24 +226,44 @@ four:
 	VADDPD       logisticConstants<>+640(SB), Y4, Y3
 	VDIVPD       Y3, Y4, Y3
 	VMULPD       Y3, Y3, Y4
-	VMOVUPD      logisticConstants<>+672(SB), Y5
-	VFMADD213PD  logisticConstants<>+704(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+736(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+768(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+800(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+832(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+864(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+896(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+928(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+960(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+992(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+1024(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+1056(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+1088(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+1120(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+1152(SB), Y4, Y5
-	VFMADD213PD  logisticConstants<>+640(SB), Y4, Y5
-	VMULPD       Y3, Y5, Y3
+	VMULPD       Y4, Y4, Y5
+	VMULPD       Y5, Y5, Y6
+	VMULPD       Y6, Y6, Y7
+	VMULPD       Y7, Y7, Y8
+	VMOVUPD      logisticConstants<>+640(SB), Y9
+	VMOVUPD      logisticConstants<>+672(SB), Y10
+	VFMADD231PD  Y10, Y4, Y9
+	VMOVUPD      logisticConstants<>+704(SB), Y10
+	VMOVUPD      logisticConstants<>+736(SB), Y11
+	VFMADD231PD  Y11, Y4, Y10
+	VFMADD231PD  Y10, Y5, Y9
+	VMOVUPD      logisticConstants<>+768(SB), Y10
+	VMOVUPD      logisticConstants<>+800(SB), Y11
+	VFMADD231PD  Y11, Y4, Y10
+	VMOVUPD      logisticConstants<>+832(SB), Y11
+	VMOVUPD      logisticConstants<>+864(SB), Y12
+	VFMADD231PD  Y12, Y4, Y11
+	VFMADD231PD  Y11, Y5, Y10
+	VFMADD231PD  Y10, Y6, Y9
+	VMOVUPD      logisticConstants<>+896(SB), Y10
+	VMOVUPD      logisticConstants<>+928(SB), Y11
+	VFMADD231PD  Y11, Y4, Y10
+	VMOVUPD      logisticConstants<>+960(SB), Y11
+	VMOVUPD      logisticConstants<>+992(SB), Y12
+	VFMADD231PD  Y12, Y4, Y11
+	VFMADD231PD  Y11, Y5, Y10
+	VMOVUPD      logisticConstants<>+1024(SB), Y11
+	VMOVUPD      logisticConstants<>+1056(SB), Y12
+	VFMADD231PD  Y12, Y4, Y11
+	VMOVUPD      logisticConstants<>+1088(SB), Y12
+	VMOVUPD      logisticConstants<>+1120(SB), Y13
+	VFMADD231PD  Y13, Y4, Y12
+	VFMADD231PD  Y12, Y5, Y11
+	VFMADD231PD  Y11, Y6, Y10
+	VFMADD231PD  Y10, Y7, Y9
+	VMOVUPD      logisticConstants<>+1152(SB), Y4
+	VFMADD231PD  Y4, Y8, Y9
+	VMULPD       Y3, Y9, Y3
 	VADDPD       Y2, Y3, Y2
 	VMOVUPD      Y2, (DX)(AX*8)
 	ADDQ         $0x04, AX

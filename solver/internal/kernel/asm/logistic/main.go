@@ -42,13 +42,26 @@ func apply(op func(...operand.Op), a, b operand.Op) reg.VecVirtual {
 	return v
 }
 
-// series is Σ coefficient(k)·x^k up to a degree.
+// series is Σ coefficient(k)·x^k up to a degree. Estrin's scheme halves the terms in each round, so
+// that a caller with one row, such as a stream, does not wait for a long chain of multiplications.
 func series(x reg.VecVirtual, degree int, coefficient func(k float64) float64) reg.VecVirtual {
-	sum := load(constant(coefficient(float64(degree))))
-	for k := degree - 1; k >= 0; k-- {
-		build.VFMADD213PD(constant(coefficient(float64(k))), x, sum)
+	powers := []reg.VecVirtual{x}
+	for 1<<len(powers) <= degree {
+		last := powers[len(powers)-1]
+		powers = append(powers, apply(build.VMULPD, last, last))
 	}
-	return sum
+	var terms func(first, round int) reg.VecVirtual
+	terms = func(first, round int) reg.VecVirtual {
+		if round < 0 {
+			return load(constant(coefficient(float64(first))))
+		}
+		sum := terms(first, round-1)
+		if half := first + 1<<round; half <= degree {
+			build.VFMADD231PD(terms(half, round-1), powers[round], sum)
+		}
+		return sum
+	}
+	return terms(0, len(powers)-1)
 }
 
 // exp is 2^k·e^r with |r| ≤ ½·ln 2, for x ≤ 0. It is 0 where it would near underflow.
