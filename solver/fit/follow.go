@@ -15,7 +15,7 @@ import (
 func (j *job) follow(radii []float64, v *validation) ([]PathPoint, error) {
 	// A screened fit is too small to share among cores, so the path is cut in two. The later
 	// part is the shorter, since it starts from nothing and has more weights.
-	const leastCut, firstShare = 20, 0.7
+	const leastCut, firstShare = 20, 2.0 / 3
 	starts := []int{0, len(radii)}
 	if v.summary.sketch != nil && len(radii) >= leastCut {
 		starts = slices.Insert(starts, 1, int(firstShare*float64(len(radii))))
