@@ -33,11 +33,12 @@ type job struct {
 
 // carried is what one Newton step leaves for the next to reuse.
 type carried struct {
-	model  *newtonModel
-	fresh  bool // the last step gained too little for its Hessian to serve again
-	trial  point
-	narrow *screen
-	sketch *sketch // of the rows of a lasting job that screens
+	model    *newtonModel
+	fresh    bool // the last step gained too little for its Hessian to serve again
+	trial    point
+	narrow   *screen
+	heritage bequest // of a screen, until its first Hessian
+	sketch   *sketch // of the rows of a lasting job that screens
 }
 
 // position is the variables of a model. No slice of one is ever written to again.

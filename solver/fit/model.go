@@ -103,7 +103,10 @@ func (j plain) updateModel(p *point, need accuracy) error {
 	if old != nil && old.stride <= m.stride {
 		return nil
 	}
-	rows := j.rows.every(m.stride)
+	rows, heritage := j.rows.every(m.stride), j.heritage
+	if j.heritage = (bequest{}); heritage.stride != m.stride {
+		heritage.places = nil
+	}
 	curvatures, err := j.curvatures(&rows, p.scores, m.stride)
 	if err != nil {
 		return err
@@ -112,11 +115,14 @@ func (j plain) updateModel(p *point, need accuracy) error {
 	if j.model = m; !j.inFull(size, 0, float64(rows.len()*rows.rowCost()), need) {
 		return j.implicitModel(m, &rows, curvatures)
 	}
-	found, err := j.moments(&rows, curvatures, m.working)
+	found, err := j.momentsBeyond(&rows, curvatures, m.working, len(heritage.places))
 	if err != nil {
 		return err
 	}
 	m.mean, m.stiffness, m.hessian = found.mean, found.weight, j.standardizeMatrix(found.scatter, m.working)
+	if heritage.places != nil {
+		found.scatter.Inherit(heritage.hessian, heritage.places)
+	}
 	return nil
 }
 

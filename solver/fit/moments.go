@@ -48,6 +48,7 @@ type products struct {
 	place  []int32   // for each feature, its place among the working sparse ones plus 1
 	stride int
 	size   int
+	known  int
 
 	gram   []float64 // the dense features and the 1: an upper triangle
 	sparse []float64 // a whole row of z·zᵀ for each sparse feature, with each sparse pair once
@@ -58,9 +59,14 @@ type products struct {
 
 // moments takes the moments of the working features.
 func (j *job) moments(rows *Rows, h []float64, working []int) (moments, error) {
+	return j.momentsBeyond(rows, h, working, 0)
+}
+
+// momentsBeyond leaves anything in the scatter among the first known features, which must be dense.
+func (j *job) momentsBeyond(rows *Rows, h []float64, working []int, known int) (moments, error) {
 	dense := sort.SearchInts(working, rows.denseWidth())
 	shared := products{rows: rows, dense: working[:dense], centre: picked(nil, j.centre, working[:dense]),
-		stride: kernel.GramStride(dense + 1), size: len(working) + 1}
+		stride: kernel.GramStride(dense + 1), size: len(working) + 1, known: known}
 	if dense < len(working) {
 		shared.place = make([]int32, rows.Features)
 		for k, feature := range working[dense:] {
@@ -70,7 +76,7 @@ func (j *job) moments(rows *Rows, h []float64, working []int) (moments, error) {
 	n, area := rows.len(), shared.size*shared.size
 	const mostParts, mostHeld = 8, 1 << 22 // each part holds a matrix of its own, and together about 32 MB
 	const rowsToAdd = 200                  // adding up a part takes as long as so many of its dense rows
-	work := n * (rows.rowCost() + dense*dense/rowsToAdd)
+	work := n * (rows.rowCost() + dense*(dense-known)/rowsToAdd)
 	count := min(max(1, work/max(leastPartWork, area)), mostParts, max(2, mostHeld/area))
 	parts := make([]products, count)
 	err := parallel.Do(j.ctx, count, func(_, index int) error {
@@ -128,7 +134,7 @@ func (p *products) add(packed, h []float64, from int) {
 			p.addSparse(z, &p.rows.Packed[from+i])
 		}
 	}
-	kernel.AddGram(p.gram, packed[:used], p.stride)
+	kernel.AddGramBeyond(p.gram, packed[:used], p.stride, p.known)
 }
 
 func (p *products) pack(z []float64, root float64, row []float64) {

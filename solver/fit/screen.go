@@ -5,15 +5,17 @@ import (
 
 	"github.com/duckwolfe/duckwolfe/internal/base/hugepages"
 	"github.com/duckwolfe/duckwolfe/internal/base/parallel"
+	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
 )
 
 // screen is a job on a copy of the few columns that matter among many. The others
 // are read only once it has converged, to prove the gap or to find the ones it lacks.
 type screen struct {
 	*job
-	kept   []int
-	values []float64
-	at     point
+	// kept is the features in increasing order, and columns in that of the copy, where the newest come last.
+	kept, columns []int
+	values        []float64
+	at            point
 }
 
 // leastSaving is the share of the columns, inverted, beyond which a screen is not worth its memory.
@@ -34,8 +36,7 @@ func (j *job) screenedStep(p *point, from position, g goal) (done bool, err erro
 	}
 	s := j.narrow
 	kept := j.workingSet(p, s.kept)
-	u := picked(nil, from.u, kept)
-	if len(kept) == 0 || len(kept) > j.features/leastSaving || nonZeros(u) != nonZeros(from.u) {
+	if len(kept) == 0 || len(kept) > j.features/leastSaving || nonZeros(picked(nil, from.u, kept)) != nonZeros(from.u) {
 		if p.sketched { // a Newton step needs the true gradient
 			return false, j.form().visit(p, p.position)
 		}
@@ -51,11 +52,12 @@ func (j *job) screenedStep(p *point, from position, g goal) (done bool, err erro
 	}
 	// The first sets are far from complete, and not worth many steps.
 	const mostSteps = 8
-	if _, err := s.refit(&s.at, position{u, from.free}, goal{g.tolerance / 2, 1, mostSteps}); err != nil {
+	if _, err := s.refit(&s.at, position{picked(nil, from.u, s.columns), from.free}, goal{g.tolerance / 2, 1, mostSteps}); err != nil {
 		return false, err
 	}
-	j.caution, u = s.caution, make([]float64, j.features)
-	for k, feature := range kept {
+	j.caution = s.caution
+	u := make([]float64, j.features)
+	for k, feature := range s.columns {
 		u[feature] = s.at.u[k]
 	}
 	if j.sketch == nil {
@@ -78,40 +80,46 @@ func nonZeros(values []float64) (count int) {
 	return count
 }
 
+// bequest is what a screen of the squared loss leaves to the next: a Hessian, and the places in it of that one's first columns.
+type bequest struct {
+	hessian *activeset.Matrix
+	stride  int
+	places  []int
+}
+
 // keep copies the listed columns. Those that the screen has already come from there, since each other costs a miss of the cache.
 func (s *screen) keep(wide *job, kept []int) error {
-	n, width := wide.rows.len(), len(kept)
 	var (
-		old              [][]float64
-		held, from, news []int // places in kept, and for those that are held, in the old rows
+		places   []int
+		old      [][]float64
+		heritage bequest
 	)
-	for place, feature := range kept {
-		if before, found := slices.BinarySearch(s.kept, feature); found {
-			old, held, from = s.rows.Dense, append(held, place), append(from, before)
-		} else {
-			news = append(news, place)
+	for place, feature := range s.columns {
+		if listed(kept, feature) {
+			places, old = append(places, place), s.rows.Dense
 		}
 	}
+	if places != nil && s.loss == Squared && s.model != nil {
+		if hessian, inFull := s.model.hessian.(*activeset.Matrix); inFull {
+			heritage = bequest{hessian, s.model.stride, places}
+		}
+	}
+	news := slices.DeleteFunc(slices.Clone(kept), func(feature int) bool { return listed(s.kept, feature) })
+	n, width := wide.rows.len(), len(kept)
 	if len(s.values) < n*width {
 		s.values = hugepages.Make[float64](n * min(2*width, wide.features/leastSaving))
 	}
 	rows := Rows{Features: width, Dense: make([][]float64, n), Target: wide.rows.Target, Weight: wide.rows.Weight}
-	s.job, s.kept, s.at = wide.on(wide.ctx, rows), kept, point{}
-	s.features, s.screened, s.Names = width, true, nil
-	s.centre, s.deviations = picked(nil, wide.centre, kept), picked(nil, wide.deviations, kept)
+	s.job, s.kept, s.columns, s.at = wide.on(wide.ctx, rows), kept, append(picked(nil, s.columns, places), news...), point{}
+	s.features, s.screened, s.Names, s.heritage = width, true, nil, heritage
+	s.centre, s.deviations = picked(nil, wide.centre, s.columns), picked(nil, wide.deviations, s.columns)
 	return parallel.Ranges(wide.ctx, n, block, func(_, first, end int) {
-		var saved []float64 // a row may lie where it did
 		for i := first; i < end; i++ {
-			row, source := s.values[i*(len(s.values)/n):][:width], wide.rows.Dense[i]
+			row := s.values[i*(len(s.values)/n):][:width] // perhaps where it was, so that its values only move towards its start
 			if old != nil {
-				saved = picked(saved, old[i], from)
+				picked(row, old[i], places)
 			}
-			for k, place := range held {
-				row[place] = saved[k]
-			}
-			for _, place := range news {
-				row[place] = source[kept[place]]
-			}
+			picked(row[len(places):], wide.rows.Dense[i], news)
 			rows.Dense[i] = row
 		}
 	})

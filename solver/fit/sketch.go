@@ -112,7 +112,7 @@ func (j *job) sumSketched(p *point, narrow *screen) error {
 		}
 	})
 	floats.ScaleTo(signed, known.SignedSlope, j.sketch.middle)
-	for k, feature := range narrow.kept {
+	for k, feature := range narrow.columns {
 		gradient[feature], signed[feature] = known.Gradient[k], known.SignedGradient[k]
 	}
 	return err

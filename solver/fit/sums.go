@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -133,8 +134,12 @@ var errOverflow = errors.New("the loss is not finite: remove NaN and infinite va
 
 // sum takes the sums of a model, and keeps each row's score if scores is not nil.
 func (s *sweeper) sum(total *Sums, rows *Rows, c criterion, w []float64, intercept float64, scores []float64) error {
+	scored := rows
+	if !slices.ContainsFunc(w, func(weight float64) bool { return weight != 0 }) { // as at the start of a fit
+		scored = new(Rows)
+	}
 	err := s.sweep(total, len(w), rows.len(), rows.rowCost(), func(p *part, from int) {
-		rows.predict(p.scores, from, w, intercept)
+		scored.predict(p.scores, from, w, intercept)
 		if scores != nil {
 			copy(scores[from:], p.scores)
 		}

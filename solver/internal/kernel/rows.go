@@ -67,14 +67,21 @@ func GramStride(columns int) int { return (columns + 7) &^ 7 }
 
 // AddGram adds AᵀA to the upper triangle of gram, and may write anything below
 // it. Both matrices lie row by row, with a stride from GramStride.
-func AddGram(gram, a []float64, stride int) {
+func AddGram(gram, a []float64, stride int) { AddGramBeyond(gram, a, stride, 0) }
+
+// AddGramBeyond may leave out the products among the first known columns, but not their squares.
+func AddGramBeyond(gram, a []float64, stride, known int) {
 	gram, n := gram[:stride*stride], len(a)/stride
 	if vectorised && n > 0 {
 		for j := 0; j < stride; j += 8 {
-			for i := 0; i <= j && wide; i += 8 {
+			first := 0
+			if j+8 <= known {
+				first = j
+			}
+			for i := first; i <= j && wide; i += 8 {
 				gramSquareAVX512(&gram[i*stride+j], &a[i], &a[j], stride, n)
 			}
-			for i := 0; i < j+8 && !wide; i += 4 {
+			for i := first; i < j+8 && !wide; i += 4 {
 				gramTileAVX2(&gram[i*stride+j], &a[i], &a[j], stride, n)
 			}
 		}

@@ -46,6 +46,20 @@ func (m *Matrix) Mirror() {
 	}
 }
 
+// Inherit copies into the first rows and columns those at some places of an old matrix, which must not be used
+// again. It takes over the factor too, if that has no other variable.
+func (m *Matrix) Inherit(old *Matrix, places []int) {
+	for i, place := range places {
+		row, source := m.Row(i)[:len(places)], old.Row(place)
+		for j, other := range places {
+			row[j] = source[other]
+		}
+	}
+	if old.factor != nil {
+		m.factor = old.factor.movedTo(m, places)
+	}
+}
+
 // Times implements [Hessian].
 func (m *Matrix) Times(dst, v []float64) error {
 	const short = 32 // up to here, dot products are quicker than skipping the zeros of v
@@ -89,7 +103,7 @@ func (s *Solver) Minimize(ctx context.Context, h Hessian, g, x []float64, set do
 	q := quadratic{Solver: s, ctx: ctx, h: h, diagonal: h.Diagonal(), g: g, x: x}
 	if matrix, ok := h.(*Matrix); ok {
 		if matrix.factor == nil {
-			matrix.factor = &cholesky{matrix: matrix}
+			matrix.factor = newCholesky(matrix)
 		}
 		q.exact, q.system, matrix.factor.ctx = true, matrix.factor, ctx
 	} else {

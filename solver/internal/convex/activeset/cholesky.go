@@ -26,16 +26,32 @@ type cholesky struct {
 
 var errIndefinite = errors.New("the curvature is not finite: scale down the largest values")
 
-func (c *cholesky) open(free []int, diagonal []float64) error {
-	if c.step == nil {
-		vectors(c.matrix.Size, &c.step, &c.push, &c.cos, &c.sin)
-		c.wanted, c.free, c.lower = make([]bool, c.matrix.Size), make([]int, 0, len(free)), make([][]float64, 0, len(free))
+func newCholesky(m *Matrix) *cholesky {
+	c := &cholesky{matrix: m, wanted: make([]bool, m.Size), free: make([]int, 0, m.Size), lower: make([][]float64, 0, m.Size)}
+	vectors(m.Size, &c.step, &c.push, &c.cos, &c.sin)
+	return c
+}
+
+// movedTo is the factor for a matrix whose first variables were at some places of this one's, in order. It is nil if it has others.
+func (c *cholesky) movedTo(m *Matrix, places []int) *cholesky {
+	moved := newCholesky(m)
+	moved.extra, moved.lower, moved.diagonal = c.extra, append(moved.lower, c.lower...), make([]float64, m.Size)
+	for _, j := range c.free {
+		now, found := slices.BinarySearch(places, j)
+		if !found {
+			return nil
+		}
+		moved.free, moved.diagonal[now] = append(moved.free, now), c.diagonal[j]
 	}
-	if slices.Equal(c.diagonal, diagonal) && c.update(free) {
+	return moved
+}
+
+func (c *cholesky) open(free []int, diagonal []float64) error {
+	same := c.diagonal != nil && !slices.ContainsFunc(c.free, func(j int) bool { return c.diagonal[j] != diagonal[j] })
+	if c.diagonal = diagonal; same && c.update(free) {
 		copy(free, c.free)
 		return c.ctx.Err()
 	}
-	c.diagonal = diagonal
 	// Rounding can leave a singular matrix a little indefinite.
 	for c.extra = 0; c.extra < 1; c.extra = max(100*c.extra, 100*leastDamping) {
 		if c.free, c.lower = c.free[:0], c.lower[:0]; c.extend(free) || c.ctx.Err() != nil {
