@@ -94,7 +94,7 @@ const (
 	// Streamed is the normal end of a [Stream], which proves no gap.
 	Streamed Status = "streamed"
 	// OrderedStream means that the target drifted along a [Stream], so that the
-	// model was fitted to its buffer instead.
+	// model may be no better than a fit to its buffer.
 	OrderedStream Status = "ordered_stream"
 )
 

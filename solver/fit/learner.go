@@ -84,15 +84,15 @@ func newLearner(j *job, classes int, settings Settings) (l *learner, err error) 
 
 func (l *learner) features() int { return len(l.tracks[0].cells) }
 
-// mostCells keeps the cells of many classes within 2 GB.
+// mostCells keeps the cells, and the witnesses' scores, of many classes within 2 GB.
 const mostCells = 1 << 25
 
 // grow makes room for the classes and the sparse features that have turned up.
 func (l *learner) grow(classes, features int) error {
 	classes, features = max(classes, len(l.tracks)), max(features, l.features())
-	if classes > 1 && classes*max(features, l.witnesses.capacity/8) > mostCells {
-		return fmt.Errorf("%d classes are too many for a stream of %d features: merge the rare classes, or hash the features into fewer",
-			classes, features)
+	if classes > 1 && classes*max(features, l.witnesses.capacity) > mostCells {
+		return fmt.Errorf("%d classes are too many for a stream with %d features and a buffer of %d rows: "+
+			"merge the rare classes, use fewer features, or shuffle the source if its classes come in order", classes, features, l.witnesses.capacity)
 	}
 	for len(l.tracks) < classes {
 		l.tracks = append(l.tracks, l.newTrack())

@@ -46,7 +46,7 @@ func (m *learnt) choose() (best judged, err error) {
 	if best, err = m.chooseBoldness(); err != nil {
 		return best, err
 	}
-	if best.radius > 0 || m.learner.Domain == Box {
+	if best.radius > 0 || m.learner.Domain == Box || m.sizeOf(best.c) == 0 {
 		return m.chooseWariness(best)
 	}
 	if best, err = m.survey(best); err == nil {
@@ -70,7 +70,7 @@ func (m *learnt) related() bool { return m.boldness < 0.5 || m.relation > 16 }
 // survey finds a rough radius, given a model that had none. A few rare features may take up nearly all of its size.
 func (m *learnt) survey(free judged) (judged, error) {
 	const smallest, factor, wariness = 1.0 / 4096, 4, 2
-	if free.radius = cmp.Or(m.sizeOf(free.c), 1); !m.related() {
+	if free.radius = m.sizeOf(free.c); !m.related() {
 		return m.walk(free, 1/math.Sqrt2, clearlyWorse, func(_ judged, radius float64) (judged, error) { return m.separately(radius, m.boldness) })
 	}
 	best := judged{c: free.c, radius: smallest * free.radius, loss: math.Inf(1)}
@@ -166,6 +166,11 @@ func (m *learnt) result(best judged) Result {
 	l, model := m.learner, Result{Radius: best.radius}
 	if model.Weights, model.Intercepts = m.reported(&point{w: best.c}); l.Loss != Softmax {
 		model.Intercept, model.Intercepts = model.Intercepts[0], nil
+	}
+	if len(l.Free) == l.features() {
+		model.Radius = 0
+	} else if l.Domain != Box {
+		model.Radius = cmp.Or(model.Radius, m.sizeOf(best.c), 1)
 	}
 	for feature := range l.sums {
 		model.Deviations = append(model.Deviations, l.deviation(feature))

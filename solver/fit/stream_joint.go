@@ -21,8 +21,12 @@ func (s *Stream) admitJoint(rows *Rows) error {
 			return err
 		}
 		if s.classes = max(s.classes, len(levels)); len(p.Lower) > features || len(p.Upper) > features {
-			return fmt.Errorf("a stream learns its classes as it goes, so lower and upper take one number, or one for each of the %d features", features)
+			return fmt.Errorf("a stream learns its classes as it goes, so lower and upper take 1 number or %d, one for each feature", features)
 		}
+	}
+	if b := &s.buffer; !b.full() && s.classes > 1 {
+		const mostSlopes, leastRows = 1 << 22, 4096 // the buffer keeps a slope for each row and class
+		b.capacity = min(b.capacity, max(mostSlopes/s.classes, leastRows, b.seen+1))
 	}
 	if free := max(1, s.classes-1) * len(p.Free); free > mostFree {
 		return fmt.Errorf("there are %d free weights, and the limit is %d: free fewer features", free, mostFree)

@@ -79,3 +79,17 @@ func TestAuditIsNeverWrong(t *testing.T) {
 		t.Errorf("only %d of %d gaps are below half the objective", telling, 2*rounds)
 	}
 }
+
+func TestManyClassesLeaveRoomForFewerRows(t *testing.T) {
+	s, err := NewStream(Problem{Loss: Softmax, Radius: 1}, Settings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows := synthetic{rows: 6000, dense: 1}.generate(1, Squared)
+	for i := range rows.Target {
+		rows.Target[i] = float64(i % 1024)
+	}
+	if err = s.Add(t.Context(), rows); err != nil || s.Held() != 4096 {
+		t.Errorf("it holds %d rows (%v)", s.Held(), err)
+	}
+}

@@ -95,7 +95,8 @@ func TestMergedBufferIsUniform(t *testing.T) {
 	rng, kept := rand.New(rand.NewPCG(9, 9)), make([]float64, all)
 	for range trials {
 		var passed []float64
-		a, b, rows := buffer{capacity: capacity, rng: rng}, buffer{capacity: capacity + 3, rng: rng}, Rows{Target: floats.Span(make([]float64, all), 0, all-1)}
+		a, b := buffer{capacity: capacity, rng: rng}, buffer{capacity: capacity + 3, rng: rng}
+		rows := Rows{Target: floats.Span(make([]float64, all), 0, all-1)}
 		pass := func(rows *Rows, i int) { passed = append(passed, rows.Target[i]) }
 		a.add(new(rows.slice(0, first)), pass)
 		b.add(new(rows.slice(first, all)), pass)

@@ -170,7 +170,8 @@ func (s *Stream) finishLearning(ctx context.Context, held Rows, ordered bool) (m
 func (s *Stream) betterOfBuffer(ctx context.Context, model Result, held Rows) (_ Result, fromAll bool, err error) {
 	const enoughToCompare = 1e-3
 	split := held.len() / judgedShare
-	rival, err := Solve(ctx, held.slice(split, held.len()).withClasses(s.classes), s.problem, Settings{Seed: s.settings.Seed, Tolerance: enoughToCompare})
+	rest := held.slice(split, held.len()).withClasses(s.classes)
+	rival, err := Solve(ctx, rest, s.problem, Settings{Seed: s.settings.Seed, Tolerance: enoughToCompare})
 	if err != nil {
 		return model, false, err
 	}

@@ -25,7 +25,8 @@ func TestCells(t *testing.T) {
 				weight := math.Copysign(max(0, math.Abs(c.Z)-toll), c.Z) / (c.A + ridge)
 				features[k], x[k] = int32(feature), v
 				wantScore, wantReach, wantDue = wantScore+weight*v, wantReach+v*v/(c.A+ridge), wantDue || 5+l.Weight*v*v > c.Due
-				want[feature] = Cell{c.Z - l.Step*v, c.A, 5 + l.Weight*v*v, c.Due, 3 + l.Weight, 1 + l.Slope*v, 2 + l.Curvature*v*v, 4 + l.Curvature*v*v*weight}
+				want[feature] = Cell{c.Z - l.Step*v, c.A, 5 + l.Weight*v*v, c.Due, 3 + l.Weight,
+					1 + l.Slope*v, 2 + l.Curvature*v*v, 4 + l.Curvature*v*v*weight}
 			}
 			score, reach, due := ScoreCells(w, cells, features, x, l.Weight, toll, ridge)
 			if math.Abs(score-wantScore) > 1e-13 || math.Abs(reach-wantReach) > 1e-13 || due != wantDue {
