@@ -131,7 +131,7 @@ func (j joint) balance(p *point) error {
 	defer func(caution float64) { j.caution = caution }(j.caution)
 	at := p.position
 	for range mostSteps {
-		lev, err := j.newLeveller(p.bends)
+		lev, err := j.newLeveller(j.modelBends(p))
 		if err != nil {
 			return err
 		}

@@ -73,11 +73,15 @@ func (j joint) prove(p *point) error {
 	if _, err = lev.level(slopes); err != nil {
 		return err
 	}
+	lost := j.lost(p, lev.changes)
+	const endless = 1e100
+	if !(floats.Norm(lev.changes, 1) < endless) { // some slope has no room at all
+		slopes, lost = p.slopes, math.Inf(1)
+	}
 	gradient, err := j.pullBack(&j.rows, slopes)
 	if err != nil {
 		return err
 	}
-	lost := j.lost(p, lev.changes)
 	for k, place := range j.layout.free {
 		const rounding = 1e-11
 		if math.Abs(gradient[place]) > rounding*j.layout.sizes[k]*p.sums.SignedSlope {

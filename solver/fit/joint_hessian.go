@@ -16,11 +16,35 @@ func (j joint) ownBends(out, bends []float64, class int) []float64 {
 	if j.loss != Softmax {
 		return bends
 	}
-	out = resized(out, j.rows.len())
-	for i, probability := range bends[class*len(out):][:len(out)] {
-		out[i] = j.rows.weight(i) * probability * (1 - probability)
+	n := j.rows.len()
+	out = resized(out, n)
+	for i, probability := range bends[class*n:][:n] {
+		others := 1 - probability
+		if others < 1e-3 { // the difference has lost its digits
+			others = 0
+			for at := i; at < len(bends); at += n {
+				if at != class*n+i {
+					others += bends[at]
+				}
+			}
+		}
+		out[i] = j.rows.weight(i) * probability * others
 	}
 	return out
+}
+
+// modelBends are those of a Newton step from p. A row that softmax is sure to get wrong has a
+// slope but no curvature, and would make the step endless, so each class gets a share of that slope.
+func (j joint) modelBends(p *point) []float64 {
+	const leastBend = 1e-8
+	bends, n := slices.Clone(p.bends), j.rows.len()
+	for i := 0; i < n && j.loss == Softmax; i++ {
+		least := leastBend * (1 - bends[int(j.rows.Target[i])*n+i])
+		for at := i; at < len(bends); at += n {
+			bends[at] += least * (1 - float64(j.layout.classes)*bends[at])
+		}
+	}
+	return bends
 }
 
 // hessian is that of the total loss in the coefficients at some places, in increasing order.

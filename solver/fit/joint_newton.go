@@ -76,7 +76,7 @@ func (j joint) updateModel(p *point, need accuracy) (err error) {
 	if old != nil {
 		return nil
 	}
-	if m.leveller, err = j.newLeveller(slices.Clone(p.bends)); err != nil {
+	if m.leveller, err = j.newLeveller(j.modelBends(p)); err != nil {
 		return err
 	}
 	const gramSpeed = 8 // so many multiplications of a Gram matrix take the time of one in a pass

@@ -197,5 +197,9 @@ func (j *job) within(at position) position {
 	case j.Cut != nil:
 		return j.form().origin()
 	}
-	return position{floats.ScaleTo(make([]float64, len(at.u)), j.Radius/size, at.u), at.free}
+	shrunk := position{floats.ScaleTo(make([]float64, len(at.u)), j.Radius/size, at.u), at.free}
+	if j.loss == Softmax { // intercepts that stayed would outweigh the weights, and give most rows to one class
+		shrunk.free = floats.ScaleTo(make([]float64, len(at.free)), j.Radius/size, at.free)
+	}
+	return shrunk
 }
