@@ -12,7 +12,6 @@ import (
 
 	"github.com/apache/arrow-go/v18/arrow"
 
-	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/base/statements"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/internal/ingest/column"
@@ -177,7 +176,7 @@ func (s *termsSink) errIfMatrix(q *heldQuadratic) error {
 func (s *termsSink) prepare(ctx context.Context) (*heldQuadratic, error) {
 	return s.quadratic.Get(func() (q *heldQuadratic, err error) {
 		if s.skipped > 0 {
-			monitor.Noticef(ctx, "skipped %d of %d terms that have a NULL outside the column j", s.skipped, s.rows)
+			bridge.NoteCounts(ctx, "skipped %d of %d terms that have a NULL outside the column j", s.skipped, s.rows)
 		}
 		if q = new(heldQuadratic); s.skipped == s.rows {
 			return q, nil

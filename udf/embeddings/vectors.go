@@ -8,7 +8,6 @@ import (
 	"github.com/apache/arrow-go/v18/arrow"
 
 	"github.com/duckwolfe/duckwolfe/arrowio"
-	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/internal/call"
 	"github.com/duckwolfe/duckwolfe/udf/internal/bridge"
 	"github.com/duckwolfe/duckwolfe/udf/selecting"
@@ -43,7 +42,7 @@ func (s *vectorsSink) finish(ctx context.Context) (*arrowio.Vectors, error) {
 	held := s.collector.Finish()
 	bridge.NoteSkipped(ctx, held.Skipped, held.Rows)
 	if held.Sampled {
-		monitor.Noticef(ctx, "sampled %d of %d rows; the value and the bound speak of the sample", held.Held, held.Rows-held.Skipped)
+		bridge.NoteCounts(ctx, "sampled %d of %d rows; the value and the bound speak of the sample", held.Held, held.Rows-held.Skipped)
 	}
 	if err := s.candidates.CheckSeen(); err != nil || held.Held == 0 {
 		return held, err

@@ -171,7 +171,7 @@ func (s *fitSink) finish(ctx context.Context) (*training.Collected, error) {
 		}
 		bridge.NoteSkipped(ctx, done.Skipped, done.Rows)
 		if done.Sampled() && done.Streamed == nil && !s.scan.audits {
-			monitor.Noticef(ctx, "sampled %d of %d rows; the objective and the gap speak of the sample", done.Held, done.Rows-done.Skipped)
+			bridge.NoteCounts(ctx, "sampled %d of %d rows; the objective and the gap speak of the sample", done.Held, done.Rows-done.Skipped)
 		}
 		return done, nil
 	})

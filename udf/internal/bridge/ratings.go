@@ -31,7 +31,7 @@ func (s Ratings) Finish(ctx context.Context, moreItems ...string) (*arrowio.Rati
 	}
 	NoteSkipped(ctx, r.Skipped, r.Rows)
 	if r.Sampled && !s.Audited {
-		monitor.Noticef(ctx, "sampled %d of about %d %s; the answer and its proof speak of the sample", r.Table.Users, r.Users, cmp.Or(s.Users, "users"))
+		NoteCounts(ctx, "sampled %d of about %d %s; the answer and its proof speak of the sample", r.Table.Users, r.Users, cmp.Or(s.Users, "users"))
 	}
 	return r, nil
 }

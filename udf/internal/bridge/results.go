@@ -11,9 +11,17 @@ import (
 // NoRows is the status of a solve whose every row was skipped.
 const NoRows = "no_rows"
 
+// NoteCounts gives a notice with counts of a solve's rows, and names its group.
+func NoteCounts(ctx context.Context, format string, args ...any) {
+	if t, solving := ctx.Value(ticketKey{}).(*ticket); solving && t.group.Valid {
+		format, args = format+" (group %q)", append(args, t.group.Text)
+	}
+	monitor.Noticef(ctx, format, args...)
+}
+
 func NoteSkipped(ctx context.Context, skipped, rows int) {
 	if skipped > 0 {
-		monitor.Noticef(ctx, "skipped %d of %d rows that have a NULL", skipped, rows)
+		NoteCounts(ctx, "skipped %d of %d rows that have a NULL", skipped, rows)
 	}
 }
 
