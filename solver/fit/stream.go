@@ -22,6 +22,7 @@ type Stream struct {
 	buffer   buffer // once there is a learner, only the judges: its witnesses are the rest
 	classes  int    // 1 but for softmax
 	drift    drift
+	extremes *extremes // once the buffer is full
 	// Once the buffer is full there is a learner, or there are steppers, of which the first takes new rows.
 	learner  *learner
 	steppers []*stepper
@@ -71,7 +72,7 @@ func (s *Stream) Add(ctx context.Context, rows Rows) error {
 			return err
 		}
 	}
-	if s.learner != nil {
+	if s.extremes.watch(&rows); s.learner != nil {
 		err := s.learner.grow(s.classes, s.buffer.Features)
 		if err == nil {
 			s.buffer.add(&rows, s.learner.add)
@@ -109,8 +110,11 @@ func (s *Settings) leaveTheSteps() bool {
 	return s.Method == Auto && s.Batch == 0 && s.Rho == solver.Schedule{} && s.Step == solver.Schedule{}
 }
 
-func (s *Stream) beginSteps(ctx context.Context) error {
+func (s *Stream) beginSteps(ctx context.Context) (err error) {
 	first := s.buffer.shuffled()
+	if s.extremes, err = newExtremes(ctx, &first, s.settings.Seed); err != nil {
+		return err
+	}
 	if s.settings.leaveTheSteps() && len(s.problem.Constraints) == 0 &&
 		(first.Packed != nil || first.Features > mostSummed || s.problem.Loss == Softmax) {
 		return s.beginLearning(quiet(ctx), first)
@@ -152,7 +156,9 @@ func quiet(ctx context.Context) context.Context { return monitor.With(ctx, nil) 
 // SwapClasses negates the targets of all the rows so far. It is for a caller
 // who learns which label is class 1 only when the second label arrives.
 func (s *Stream) SwapClasses() {
-	floats.Scale(-1, s.buffer.Target)
+	if floats.Scale(-1, s.buffer.Target); s.extremes != nil {
+		floats.Scale(-1, s.extremes.Target)
+	}
 	s.drift.whole.mean, s.drift.stretch.mean = -s.drift.whole.mean, -s.drift.stretch.mean
 	if s.spoiled = s.steppers != nil; s.learner != nil {
 		s.learner.mirror()
@@ -180,6 +186,7 @@ func (s *Stream) Merge(ctx context.Context, other *Stream) error {
 		}
 	}
 	s.drift.merge(other.drift)
+	s.extremes.merge(other.extremes)
 	s.steppers, s.spoiled = append(s.steppers, other.steppers...), s.spoiled || other.spoiled
 	return nil
 }

@@ -65,6 +65,7 @@ func (s *Stream) RenumberClasses(numbers []int) error {
 	}
 	l := s.learner
 	renumber(l.witnesses.Target)
+	renumber(s.extremes.Target)
 	tracks := make([]*track, s.classes)
 	for class, t := range l.tracks {
 		tracks[numbers[class]] = t

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/duckwolfe/duckwolfe/internal/base/monitor"
 	"github.com/duckwolfe/duckwolfe/solver/internal/convex/activeset"
 	"github.com/duckwolfe/duckwolfe/solver/internal/kernel"
 )
@@ -39,6 +40,9 @@ func (s *Stream) Result(ctx context.Context) (result Result, err error) {
 		stepped = false
 		result, err = Solve(ctx, held.withClasses(s.classes), s.problem, s.settings)
 	}
+	if exact := stepped && s.steppers != nil && s.steppers[0].summing && s.problem.Loss == Squared; err == nil && (!exact || s.problem.Standardize) {
+		result, err = s.heedExtremes(ctx, result, held)
+	}
 	if err != nil {
 		return result, err
 	}
@@ -47,6 +51,9 @@ func (s *Stream) Result(ctx context.Context) (result Result, err error) {
 		for _, stepper := range s.steppers {
 			result.Iterations += stepper.log.Iterations
 		}
+	}
+	if s.learner != nil && fewWeighMost(held.Weight) {
+		monitor.Noticef(ctx, "a few rows have most of the weight, so the stream's model may be far from the best: hold the rows, or cap their weights")
 	}
 	for i := range result.Trace {
 		result.Trace[i].Gap = math.NaN()
@@ -59,6 +66,12 @@ func (s *Stream) Result(ctx context.Context) (result Result, err error) {
 		return result, err
 	}
 	return result, nil
+}
+
+// fewWeighMost reports whether weighted rows are worth less than a twentieth as many equal ones.
+func fewWeighMost(weights []float64) bool {
+	worth := floats.Sum(weights) / floats.Norm(weights, 2)
+	return 20*worth*worth < float64(len(weights))
 }
 
 // held is all the rows in the buffer, in a random order in which any judges come first.
