@@ -95,9 +95,16 @@ func (s *Scan) LeftOut(summary *Summary) (notices []string) {
 		notices = append(notices, fmt.Sprintf("left out the column %q, which holds numbers as text: unless they are ids, pass a CTE with "+
 			"SELECT * REPLACE (TRY_CAST(%s AS DOUBLE) AS %[2]s), which makes a blank NULL", name, statements.QuoteName(name)))
 	}
-	if ids != nil {
+	if ids != nil && s.Streaming && s.pilot.rows >= pilotRows {
+		notices = append(notices, fmt.Sprintf("left out the text columns that look like ids in the stream's first %d rows, "+
+			"the only ones judged: %q; to use one, list it in features", pilotRows, ids))
+	} else if ids != nil {
 		notices = append(notices, fmt.Sprintf("left out the text columns that look like ids, with a value for every row or two: %q; "+
 			"to use one, list it in features", ids))
+	}
+	if s.Streaming && s.Grouped && slices.ContainsFunc(summary.Codings, func(c Coding) bool { return c.Encoding == asNull }) {
+		notices = append(notices, "a stream fills a NULL number with its mean over the first rows of all groups, not of its own: "+
+			"if the groups differ, fill it in SQL, or use sample := n")
 	}
 	if summary.Empty != nil {
 		notices = append(notices, fmt.Sprintf("left out the columns that are all NULL: %q", summary.Empty))

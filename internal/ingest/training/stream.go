@@ -18,6 +18,7 @@ type Stream struct {
 	sign          float64 // the one given so far to the class that came first
 	width         int
 	waiting       fit.Rows
+	met           []bool       // by feature, in a group: the keys that its rows have had
 	classes       classNumbers // of softmax
 	// If some keys may be free, it has asked about so many, and freed these.
 	watches bool
@@ -41,6 +42,11 @@ func (s *Stream) Add(ctx context.Context, p *Page, from, to int) error {
 	}
 	if s.scan.ManyClasses {
 		s.classes.number(rows.Target)
+	}
+	for i := 0; i < len(rows.Packed) && s.scan.Grouped; i++ {
+		for _, feature := range rows.Packed[i].Features {
+			s.meet(int(feature))
+		}
 	}
 	if err := s.freeKeys(p.keys); err != nil {
 		return err
@@ -69,6 +75,13 @@ func (s *Stream) open(sparse bool) error {
 	}
 	s.fit, err = fit.NewStream(problem, settings)
 	return err
+}
+
+func (s *Stream) meet(feature int) {
+	for len(s.met) <= feature {
+		s.met = append(s.met, false)
+	}
+	s.met[feature] = true
 }
 
 // appendRows shows the usable rows among [from, to), in the memory of an earlier result.
@@ -121,6 +134,11 @@ func (s *Stream) Merge(ctx context.Context, other *Stream) error {
 	s.scan.mu.Unlock()
 	s.orient(sign)
 	other.orient(sign)
+	for feature, met := range other.met {
+		if met {
+			s.meet(feature)
+		}
+	}
 	if s.freed = append(s.freed, other.freed...); s.scan.ManyClasses {
 		if err := other.fit.RenumberClasses(s.classes.adopt(other.classes.codes)); err != nil {
 			return err
@@ -156,11 +174,7 @@ func (s *Stream) name(result *fit.Result, summary *Summary) error {
 	features := len(result.Weights) / max(1, len(result.Intercepts))
 	var codes []int
 	for feature := s.width; feature < features; feature++ {
-		used := !s.scan.Grouped // the keys of other groups are 0 here
-		for place := feature; place < len(result.Weights) && !used; place += features {
-			used = result.Weights[place] != 0
-		}
-		if used {
+		if !s.scan.Grouped || feature < len(s.met) && s.met[feature] { // the keys of other groups are 0 here
 			codes = append(codes, feature-s.width)
 		}
 	}
