@@ -84,6 +84,12 @@ func BenchmarkRoofline(b *testing.B) {
 	memory("Below", 4*columns, func() { Below(reached, costs[0], 0) })
 	memory("AddShortfalls", (4*TileRows+8)*columns, func() { AddShortfalls(x[:columns], &costs, &prices, &prices) })
 
+	narrow, codes, z := ones[float32](items), make([]int16, items), ones[float64](items)
+	memory("AddWidened", 12*items, func() { AddWidened(x, 0, narrow, &narrow[0]) })
+	memory("OffPoint", 12*items, func() { OffPoint(x, narrow, &narrow[0]) })
+	memory("Enclose", 24*items, func() { Enclose(x, y, z) })
+	memory("Quantize", 26*items, func() { Quantize(codes, x, y, z) })
+
 	const users = 6000
 	pools, raters, stars := make([]Pool, users), FirstRows(users), ones[float32](users)
 	memory("RootGain", (32+8)*users, func() { RootGain(pools, raters, stars) })
