@@ -77,8 +77,10 @@ func TestWidePathConvergesBesideAFarRow(t *testing.T) {
 }
 
 func TestHeldOutIsThatOfFitsWithoutEachFold(t *testing.T) {
-	for _, loss := range []Loss{Squared, Logistic} {
-		rows := synthetic{rows: 600, dense: 8, noise: 1}.generate(2, loss)
+	few, beyondCache := synthetic{rows: 600, dense: 8, noise: 1}, synthetic{rows: 27_000, dense: 40, noise: 1}
+	for k, shape := range []synthetic{few, few, beyondCache} {
+		loss := []Loss{Squared, Logistic, Logistic}[k]
+		rows := shape.generate(2, loss)
 		for i := range rows.Target {
 			rows.Fold = append(rows.Fold, uint64(i%3))
 		}

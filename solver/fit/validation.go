@@ -52,11 +52,11 @@ func (j *job) newValidation(folds int) (v *validation, err error) {
 		return nil, err
 	}
 	d, ring, sketch, starts := dealing{}, j.rows, v.summary.sketch, []int{0, j.rows.len()}
+	var order []int
 	if folds != noFolds {
 		if d, err = j.deal(folds); err != nil {
 			return nil, err
 		}
-		var order []int
 		order, starts = d.ring()
 		ring, sketch = Rows{}, sketch.pick(order)
 		ring.pick(&j.rows, order)
@@ -76,10 +76,17 @@ func (j *job) newValidation(folds int) (v *validation, err error) {
 		v.add(ring.slice(starts[d.count], j.rows.len()), bins[:len(v.weights)]).sketch = sketch.from(starts[d.count])
 		return v, nil
 	}
+	// Rows that outgrow the cache are read far faster in their own order than bin by bin, but each fold then needs its own list.
+	const cachedValues = 1 << 20
+	inOrder := len(v.weights) <= ownFolds && sketch == nil && j.rows.Packed == nil && j.rows.len()*j.rows.denseWidth() > cachedValues
 	from := 0
 	for k := range v.weights {
-		v.add(ring.slice(from+bins[k].len(), from+j.rows.len()), bins[k:k+1]).sketch = sketch.from(from + bins[k].len())
-		from += bins[k].len()
+		next := from + bins[k].len()
+		rows := ring.slice(next, from+j.rows.len())
+		if inOrder {
+			rows = j.rows.where(func(i int) bool { return d.bins[i] != d.bins[order[from]] })
+		}
+		v.add(rows, bins[k:k+1]).sketch, from = sketch.from(next), next
 	}
 	return v, nil
 }

@@ -49,7 +49,8 @@ func openFitScan(ctx context.Context, o *call.Options) (func(call.ColumnNames) (
 	options := training.Options{Classify: fit.Loss(o.Text("loss")).Classifies(), Sample: o.Int("sample"), Seed: o.Seed(),
 		Features: o.Texts("features"), Streaming: o.Function.Has("stream") && o.Flag("stream"),
 		Grouped: o.Given(call.PerOption), Encode: o.Flag("encode"),
-		ManyClasses: fit.Loss(o.Text("loss")) == fit.Softmax, Positive: o.Positive(), Folded: o.Given("fold_col")}
+		ManyClasses: fit.Loss(o.Text("loss")) == fit.Softmax, Positive: o.Positive(), Folded: o.Given("fold_col"),
+		ManyPasses: o.Function == call.Path && fit.Loss(o.Text("loss")) != fit.Squared}
 	if !o.Given("target") {
 		return nil, call.ErrNoTarget
 	}

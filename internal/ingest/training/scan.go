@@ -41,6 +41,8 @@ type Options struct {
 	Seed   uint64
 	// Streaming says that the pages go to a [Stream].
 	Streaming bool
+	// ManyPasses says that the held rows will be read some hundred times.
+	ManyPasses bool
 	// Grouped gives each sample only the MAP keys of its own rows.
 	Grouped bool
 	// MaxBytes is the most memory for all the rows held. 0 means 4 GiB.

@@ -130,9 +130,9 @@ func renumbering(codes []int, width int) func([]int32) {
 }
 
 // gather lays the rows out in their order. Wide dense rows stay where they are,
-// since reading them out of order costs less than a copy.
+// unless they will be read so often that it pays to move them.
 func (s *Sample) gather(ctx context.Context, codes []int, sign float64) (fit.Rows, error) {
-	const narrow, piece = 32, 1 << 14
+	const narrow, pageWide, piece = 32, 512, 1 << 14
 	n, first := len(s.held), s.held[0].store
 	width := first.Width
 	rows := fit.Rows{Features: width + len(codes), Target: make([]float64, n)}
@@ -175,6 +175,9 @@ func (s *Sample) gather(ctx context.Context, codes []int, sign float64) (fit.Row
 			renumber(gatherSparse(rows.Packed[from:to], refs))
 		}
 	})
+	if err == nil && s.scan.ManyPasses && width > narrow && width < pageWide && n*width > cachedValues {
+		err = s.arrange(ctx, rows.Dense)
+	}
 	return rows, err
 }
 
