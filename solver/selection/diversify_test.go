@@ -85,6 +85,23 @@ func TestLogDetAgainstBruteForce(t *testing.T) {
 	}
 }
 
+func TestLogDetValuesASetAmongFewOrManyRows(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for _, n := range []int{30, 200} {
+		r := randomResults(rng, n, 4, -0.5)
+		f, err := FromRelevant(t.Context(), r.Relevant)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for size := range 9 {
+			set := rng.Perm(30)[:size]
+			if got, want := f.Value(set), r.value(maskOf(set)); math.Abs(got-want) > 1e-9 {
+				t.Errorf("%v of %d rows is worth %v, want %v", set, n, got, want)
+			}
+		}
+	}
+}
+
 // With over 24 rows the usual search proves nothing by a tree, so the relaxation's bound is what is tested.
 func TestLogDetBoundHolds(t *testing.T) {
 	const n, k = 30, 3

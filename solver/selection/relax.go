@@ -121,8 +121,9 @@ func (r *run) extension(x []float64) float64 {
 	for item := range shifts {
 		shifts[item] = rng.Float64()
 	}
+	var set []int
 	for draw := 0; draw < draws && r.ctx.Err() == nil; draw++ {
-		var set []int
+		set = set[:0]
 		for item, chance := range x {
 			if _, toss := math.Modf(shifts[item] + float64(draw)/draws); toss < chance {
 				set = append(set, item)

@@ -106,6 +106,30 @@ func (f *logDet) row(ctx context.Context, out []float64, item int) {
 	}
 }
 
+// entry is one of K, off its diagonal.
+func (f *logDet) entry(i, j int) float64 {
+	if known := f.known[i].Load(); known != nil {
+		return (*known)[j]
+	}
+	return sharpness * kernel.Dot(f.of(i), f.of(j))
+}
+
+// ValueOf implements objective.Valuer. It factorises only the items' own rows and columns.
+func (f *logDet) ValueOf(ctx context.Context, items []int) (value float64) {
+	triangle := make([]float64, len(items)*(len(items)+1)/2)
+	row := func(i int) []float64 { return triangle[i*(i+1)/2:][:i+1] }
+	for i := 0; i < len(items) && ctx.Err() == nil; i++ {
+		own, pivot := row(i), f.diagonal[items[i]]
+		for j, other := range items[:i] {
+			own[j] = (f.entry(other, items[i]) - kernel.Dot(own[:j], row(j))) / row(j)[j]
+			pivot -= float64(own[j] * own[j])
+		}
+		own[i] = math.Sqrt(max(1, pivot))
+		value += f.worth[items[i]] + f.spread(pivot)
+	}
+	return value
+}
+
 // NewGradient finds f(S + j) − f(S − j) for every j, at sets drawn from x.
 func (f *logDet) NewGradient(ctx context.Context, batch int) solver.Objective {
 	return gradient{f.newFactor(ctx), batch}

@@ -87,8 +87,16 @@ type Totaller interface {
 	Total() float64
 }
 
+// Valuer is a Function that finds one set's value for far less than a Set, which keeps up with every item.
+type Valuer interface {
+	ValueOf(ctx context.Context, items []int) float64
+}
+
 // Value is f at a set of distinct items.
 func Value(ctx context.Context, f Function, items []int) float64 {
+	if valuer, ok := f.(Valuer); ok {
+		return valuer.ValueOf(ctx, items)
+	}
 	set, base, total := f.NewSet(ctx, false), f.Traits().Base, 0.0
 	for _, item := range items {
 		total += set.Add(item)
