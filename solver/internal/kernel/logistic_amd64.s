@@ -161,9 +161,9 @@ TEXT ·logisticAVX2(SB), NOSPLIT, $0-128
 	MOVQ         curvature_base+48(FP), SI
 	MOVQ         scores_base+72(FP), DI
 	MOVQ         target_base+96(FP), R8
-	VMOVUPD      logisticConstants<>+0(SB), Y1
 	MOVSD        leastCurvature+120(FP), X0
 	VBROADCASTSD X0, Y0
+	VMOVUPD      logisticConstants<>+0(SB), Y1
 	XORQ         AX, AX
 
 four:

@@ -99,8 +99,9 @@ func main() {
 		return operand.Mem{Base: build.Load(build.Param(slice).Base(), build.GP64()), Index: i, Scale: 8}
 	}
 	value, slope, curvature, scores, target := at("value"), at("slope"), at("curvature"), at("scores"), at("target")
-	least, sign := build.YMM(), load(constant(math.Copysign(0, -1)))
+	least := build.YMM()
 	build.VBROADCASTSD(build.Load(build.Param("leastCurvature"), build.XMM()), least)
+	sign := load(constant(math.Copysign(0, -1)))
 	build.XORQ(i, i)
 
 	build.Label("four")
