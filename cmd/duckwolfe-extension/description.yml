@@ -4,7 +4,7 @@
 extension:
   name: duckwolfe
   description: Optimisation as table functions, from choosing the best k items to constrained fits, with a proof of how near the optimum an answer is
-  version: 0.2.0
+  version: 0.3.0
   language: Go
   build: cmake
   license: MIT

@@ -19,7 +19,7 @@ import (
 const (
 	// DuckDB finds the entry point by the file's name.
 	fileName = "duckwolfe.duckdb_extension"
-	version  = "v0.2.0"
+	version  = "v0.3.0"
 	// apiVersion is also the oldest DuckDB that loads the file.
 	apiVersion = "v1.5.6"
 )

@@ -1,0 +1,1 @@
+FROM scg_select(input, getvariable('k'));
